@@ -1,0 +1,1 @@
+"""What runs on the board. docs/architecture.md shows how the parts fit."""

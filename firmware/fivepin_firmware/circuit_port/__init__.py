@@ -1,0 +1,1 @@
+"""The CircuitPython back end."""

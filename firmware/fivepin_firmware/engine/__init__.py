@@ -1,0 +1,1 @@
+"""Parser, router, merger and encoder: no hardware, no allocation once running."""

@@ -1,0 +1,1 @@
+"""Tools that build, simulate and control a Fivepin box."""

@@ -1,0 +1,1 @@
+"""Board files: read, checked and mapped onto the chip."""

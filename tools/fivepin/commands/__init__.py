@@ -1,0 +1,1 @@
+"""The subcommands of `fivepin`. Each module has `register(subparsers)`, which sets `run`."""

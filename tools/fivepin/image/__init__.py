@@ -1,0 +1,1 @@
+"""Builds the one file that a board is flashed with."""

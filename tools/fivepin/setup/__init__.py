@@ -1,0 +1,1 @@
+"""Setup files: read, checked and compiled to the tables that the box indexes."""
