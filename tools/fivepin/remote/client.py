@@ -1,0 +1,280 @@
+"""The computer's side of docs/protocol.md: one method for each command."""
+
+import json
+import random
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+from functools import cached_property
+from typing import Literal
+
+from fivepin.board.model import output_names, source_names
+from fivepin.errors import FivepinError
+from fivepin.midi import END_OF_SYSEX, SYSEX, length_of
+from fivepin.remote.codec import (
+    NUMBER_LIMIT,
+    bytes_to_numbers,
+    decode_numbers,
+    encode_numbers,
+    numbers_to_bytes,
+)
+from fivepin.remote.link import Link, LinkError
+from fivepin.remote.replies import Batch, Event, Info, OutputStatus, SourceStatus, Status
+from fivepin.setup.model import BPM_RANGE
+from fivepin_firmware import protocol
+
+EVENTS_PER_BATCH = 32
+EVENTS_PER_SEND = 16
+_FIRST_OUTPUT = 32  # of the port numbers in a monitor event
+_REPLY_SECONDS = 2.0
+_FLASH_SECONDS = 10.0
+
+_SENSING: dict[int, Literal["off", "alive", "lost"]] = {
+    protocol.SENSING_OFF: "off",
+    protocol.SENSING_ALIVE: "alive",
+    protocol.SENSING_LOST: "lost",
+}
+_KEPT = "; the box keeps the setup that it had"
+_REFUSALS = {
+    protocol.UNKNOWN_COMMAND: "the box does not know this command; update it with `fivepin flash`",
+    protocol.BAD_ARGUMENT: "the box refused the command: a value is missing or out of range",
+    protocol.SETUP_TOO_LARGE: "the setup is too large for the box" + _KEPT,
+    protocol.SETUP_TRUNCATED: "only part of the setup arrived, so push it again" + _KEPT,
+    protocol.SETUP_DAMAGED: "the setup arrived damaged, so push it again" + _KEPT,
+    protocol.SETUP_TOO_NEW: "the setup is newer than the firmware, so run `fivepin flash` first" + _KEPT,
+    protocol.SETUP_OTHER_BOARD: "the setup was made for another number of ports" + _KEPT,
+}
+
+
+class Refused(FivepinError):
+    """The box answered, and said no. `result` is its code."""
+
+    def __init__(self, result: int, message: str) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+class Client:
+    """Raises `Refused` when the box says no, and `LinkError` when it says nothing or makes no sense."""
+
+    def __init__(self, link: Link) -> None:
+        self.link = link
+        # Another program on the same cable hears our replies too, so don't count in step with it.
+        self._tag = random.randrange(128)
+
+    def info(self) -> Info:
+        return self._info
+
+    @cached_property
+    def _info(self) -> Info:
+        with _checked():
+            told = json.loads(numbers_to_bytes(self.request(protocol.ASK_INFO)))
+            for field in fields(Info):
+                if not isinstance(told, dict) or type(told.get(field.name)) is not field.type:
+                    raise ValueError(f"it does not give its {field.name}")
+            return Info(*(told[field.name] for field in fields(Info)))
+
+    def status(self) -> Status:
+        with _checked():
+            seconds, preset, presets, tempo, running, computer, size, checksum, restarts, errors, *_ = (
+                self.request(protocol.ASK_STATUS)
+            )
+        return Status(
+            seconds,
+            preset,
+            presets,
+            tempo / 100,
+            bool(running),
+            bool(computer),
+            size,
+            checksum,
+            restarts,
+            errors,
+        )
+
+    def sources(self) -> list[SourceStatus]:
+        found = []
+        for number, name in enumerate(self._sources):
+            with _checked():
+                sensing, messages, size, *counts = self.request(protocol.ASK_SOURCE, [number])
+            found.append(SourceStatus(name, messages, size, _discards(counts), _SENSING.get(sensing, "off")))
+        return found
+
+    def outputs(self) -> list[OutputStatus]:
+        found = []
+        for number, name in enumerate(self._outputs):
+            with _checked():
+                overloaded, messages, size, *counts = self.request(protocol.ASK_OUTPUT, [number])
+            found.append(OutputStatus(name, messages, size, _discards(counts), bool(overloaded)))
+        return found
+
+    def last_error(self) -> str:
+        """Empty if there was none."""
+        with _checked():
+            return numbers_to_bytes(self.request(protocol.ASK_ERROR)).decode(errors="replace")
+
+    def free_memory(self) -> int:
+        """Holds MIDI up for a few milliseconds, so don't poll it."""
+        with _checked():
+            free, *_ = self.request(protocol.ASK_MEMORY)
+        return free
+
+    def preset(self, index: int) -> None:
+        self.request(protocol.DO_PRESET, [index])
+
+    def tempo(self, bpm: float) -> None:
+        slowest, fastest = BPM_RANGE
+        if not slowest <= bpm <= fastest:
+            raise FivepinError(f"a tempo of {bpm:g} is out of range; give {slowest:g} to {fastest:g} BPM")
+        self.request(protocol.DO_TEMPO, [round(bpm * 100)])
+
+    def start(self) -> None:
+        self.request(protocol.DO_START)
+
+    def stop(self) -> None:
+        self.request(protocol.DO_STOP)
+
+    def resume(self) -> None:
+        """MIDI's Continue."""
+        self.request(protocol.DO_CONTINUE)
+
+    def tap(self) -> None:
+        self.request(protocol.DO_TAP)
+
+    def panic(self) -> None:
+        self.request(protocol.DO_PANIC)
+
+    def console(self) -> None:
+        self.request(protocol.DO_CONSOLE)
+
+    def bootloader(self) -> None:
+        self.request(protocol.DO_BOOTLOADER)
+
+    def push(self, compiled: bytes, progress: Callable[[int], None] | None = None) -> None:
+        """`progress` is told how many bytes have gone."""
+        self.request(protocol.SETUP_BEGIN, [len(compiled)], _FLASH_SECONDS)
+        for offset in range(0, len(compiled), protocol.CHUNK_BYTES):
+            chunk = compiled[offset : offset + protocol.CHUNK_BYTES]
+            self.request(protocol.SETUP_WRITE, [offset, *bytes_to_numbers(chunk)], _FLASH_SECONDS)
+            if progress:
+                progress(offset + len(chunk))
+        self.request(protocol.SETUP_COMMIT, [], _FLASH_SECONDS)
+
+    def pull(self) -> bytes | None:
+        """The compiled setup that is saved, if there is one."""
+        status = self.status()
+        if not status.setup_size:
+            return None
+        with _checked():
+            compiled = b"".join(
+                numbers_to_bytes(self.request(protocol.SETUP_READ, [offset]))
+                for offset in range(0, status.setup_size, protocol.CHUNK_BYTES)
+            )
+        if len(compiled) != status.setup_size or self.status().setup_checksum != status.setup_checksum:
+            raise LinkError("the box's setup changed while it was being read; try again")
+        return compiled
+
+    def monitor(
+        self, sources: Collection[str] = (), outputs: Collection[str] = (), mute: Collection[str] = ()
+    ) -> Batch:
+        """Watches and mutes these ports for the next second, and fetches some of what was seen so far."""
+        masks = [_mask(sources, self._sources), _mask(outputs, self._outputs), _mask(mute, self._sources)]
+        with _checked():
+            lost, *pairs = self.request(protocol.DO_MONITOR, masks)
+            pairs = pairs[: 2 * EVENTS_PER_BATCH]
+            return Batch(lost, [self._event(*pair) for pair in zip(pairs[::2], pairs[1::2], strict=True)])
+
+    def send(self, output: str, messages: Sequence[bytes]) -> None:
+        """Plays channel messages on an output, past the routes."""
+        number = _number_of(output, self._outputs)
+        for message in messages:
+            if not (message and 0x80 <= message[0] < SYSEX and len(message) == length_of(message[0])):
+                raise FivepinError(f"{message.hex(' ').upper()} is not a channel message")
+        events = [int.from_bytes(message, "little") for message in messages]
+        for at in range(0, len(events), EVENTS_PER_SEND):
+            self.request(protocol.DO_SEND, [number, *events[at : at + EVENTS_PER_SEND]])
+
+    def request(
+        self, command: int, numbers: Sequence[int] = (), seconds: float = _REPLY_SECONDS
+    ) -> list[int]:
+        """Sends any command, and returns the numbers of its reply."""
+        if not all(0 <= number < NUMBER_LIMIT for number in numbers):
+            raise Refused(protocol.BAD_ARGUMENT, _REFUSALS[protocol.BAD_ARGUMENT])
+        self._tag = (self._tag + 1) % 128
+        head = protocol.HEADER + bytes([protocol.PROTOCOL_VERSION, command, self._tag])
+        self.link.send(head + encode_numbers(numbers) + bytes([END_OF_SYSEX]))
+        reply = self._reply_to(command, seconds)
+        with _checked():
+            version, _, _, result, *body = reply
+            if result == protocol.UNKNOWN_VERSION or version != protocol.PROTOCOL_VERSION:
+                raise Refused(protocol.UNKNOWN_VERSION, _other_version(version))
+            if result != protocol.DONE:
+                raise Refused(result, self._explain(command, result))
+            return decode_numbers(bytes(body))
+
+    def _reply_to(self, command: int, seconds: float) -> bytes:
+        """What lies between header and F7. Music, and replies to other requests, are passed over."""
+        deadline = self.link.now() + seconds
+        while (left := deadline - self.link.now()) > 0 and (message := self.link.receive(left)) is not None:
+            reply = message[len(protocol.HEADER) : -1]
+            if message.startswith(protocol.HEADER) and reply[1:3] == bytes(
+                [command + protocol.REPLY, self._tag]
+            ):
+                return reply
+        raise LinkError(
+            f"{self.link.name} did not answer within {seconds:g} s. Check its USB cable; "
+            "a long dump from another program also holds commands up until it has left"
+        )
+
+    def _explain(self, command: int, result: int) -> str:
+        if result == protocol.FAILED:
+            cause = self.last_error() if command != protocol.ASK_ERROR else ""
+            return f"the command failed on the box: {cause or 'it does not say why'}"
+        return _REFUSALS.get(result, f"the box refused the command with result {result}; update fivepin")
+
+    def _event(self, time: int, event: int) -> Event:
+        port, data = event >> 24, (event & 0xFFFFFF).to_bytes(3, "little")
+        is_output = port >= _FIRST_OUTPUT
+        names, number = (self._outputs, port - _FIRST_OUTPUT) if is_output else (self._sources, port)
+        if number >= len(names):
+            raise ValueError(f"it has no port {port}")
+        return Event(time, names[number], is_output, data[: length_of(data[0])])
+
+    @cached_property
+    def _sources(self) -> list[str]:
+        return source_names(self.info().pairs)
+
+    @cached_property
+    def _outputs(self) -> list[str]:
+        return output_names(self.info().pairs)
+
+
+@contextmanager
+def _checked() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise LinkError(
+            f"the box's reply makes no sense ({error}); try again, or run `fivepin flash`"
+        ) from error
+
+
+def _other_version(version: int) -> str:
+    cure = "update fivepin" if version > protocol.PROTOCOL_VERSION else "update the box with `fivepin flash`"
+    return (
+        f"the box speaks version {version} of the protocol, and fivepin {protocol.PROTOCOL_VERSION}; {cure}"
+    )
+
+
+def _discards(counts: Sequence[int]) -> dict[str, int]:
+    return {reason: count for reason, count in zip(protocol.REASONS, counts, strict=False) if count}
+
+
+def _number_of(port: str, names: list[str]) -> int:
+    if port not in names:
+        raise FivepinError(f'the box has no "{port}"; choose from {", ".join(names)}')
+    return names.index(port)
+
+
+def _mask(ports: Collection[str], names: list[str]) -> int:
+    return sum(1 << _number_of(port, names) for port in set(ports))

@@ -1,0 +1,27 @@
+"""What a client needs of the way to a box."""
+
+from typing import Protocol
+
+from fivepin.errors import FivepinError
+
+
+class LinkError(FivepinError):
+    """The box cannot be reached: there is none, it was unplugged, or it does not answer."""
+
+
+class Link(Protocol):
+    """Carries SysEx on the control cable. It owns time too, so that a simulated box needs no real waiting."""
+
+    name: str
+
+    def send(self, message: bytes) -> None: ...
+
+    def receive(self, seconds: float) -> bytes | None:
+        """The next whole message, or None if none comes in that time."""
+
+    def now(self) -> float:
+        """In seconds, from any starting point."""
+
+    def sleep(self, seconds: float) -> None: ...
+
+    def close(self) -> None: ...

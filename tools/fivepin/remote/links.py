@@ -1,0 +1,45 @@
+"""The ways to a box: a real one over USB, or a simulated one."""
+
+from collections import deque
+
+from fivepin.remote.link import Link, LinkError
+from fivepin.remote.usb import open_box
+from fivepin.sim.box import SimBox
+from fivepin_firmware.engine.parser import Parser
+
+__all__ = ["Link", "LinkError", "SimLink", "open_box"]
+
+_POLL_US = 250
+
+
+class SimLink:
+    """Virtual time passes only while the client waits. The box must have no `on_output`."""
+
+    name = "the simulated box"
+
+    def __init__(self, box: SimBox) -> None:
+        self.box = box
+        self._parser = Parser()
+        self._replies: deque[bytes] = deque()
+
+    def send(self, message: bytes) -> None:
+        self.box.send("control", message, self.box.now)
+
+    def receive(self, seconds: float) -> bytes | None:
+        deadline = self.box.now + round(seconds * 1e6)
+        while not self._replies and self.box.now < deadline:
+            self.advance(min(deadline, self.box.now + _POLL_US))
+            self._replies.extend(self._parser.feed(bytes(byte for _, byte in self.box.take("control"))))
+        return self._replies.popleft() if self._replies else None
+
+    def now(self) -> float:
+        return self.box.now / 1e6
+
+    def sleep(self, seconds: float) -> None:
+        self.advance(self.box.now + round(seconds * 1e6))
+
+    def advance(self, until: int) -> None:
+        self.box.run(until)
+
+    def close(self) -> None:
+        pass
