@@ -1,0 +1,83 @@
+"""The `fivepin` command: finds the subcommands, and turns every failure into a message."""
+
+import argparse
+import importlib
+import io
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+
+from fivepin import commands
+from fivepin.errors import FivepinError
+from fivepin_firmware.version import VERSION
+
+EXIT_BUG = 1
+EXIT_REFUSED = 2
+EXIT_INTERRUPTED = 130  # as a shell reports SIGINT
+EXIT_BROKEN_PIPE = 141  # and SIGPIPE
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    _tolerate_any_console()
+    try:
+        status = _run(argv)
+        sys.stdout.flush()  # so that a closed pipe shows here, not while Python exits
+        return status
+    except FivepinError as error:
+        return _fail(str(error), EXIT_REFUSED)
+    except KeyboardInterrupt:
+        return _fail("Interrupted.", EXIT_INTERRUPTED)
+    except BrokenPipeError:
+        _abandon_output()
+        return EXIT_BROKEN_PIPE
+    except OSError as error:
+        return _fail(f"{error.filename or 'fivepin'}: {error.strerror or error}", EXIT_REFUSED)
+    except Exception as error:
+        if os.environ.get("FIVEPIN_DEBUG"):
+            raise
+        return _fail(
+            f"fivepin {VERSION} has a bug: {type(error).__name__}: {error}\n"
+            "Run it again with FIVEPIN_DEBUG=1 to see where, and please report it.",
+            EXIT_BUG,
+        )
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="fivepin", description="Build, simulate and control a Fivepin MIDI interface."
+    )
+    parser.add_argument("--version", action="version", version=f"fivepin {VERSION}")
+    parser.set_defaults(run=None)
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in pkgutil.iter_modules(commands.__path__):
+        if not module.name.startswith("_"):
+            importlib.import_module(f"{commands.__name__}.{module.name}").register(subparsers)
+    try:
+        args = parser.parse_args(argv)
+    except SystemExit as stop:  # after --help, --version or a usage message
+        return int(stop.code or 0)
+    if args.run is None:
+        parser.print_help(sys.stderr)
+        return EXIT_REFUSED
+    return int(args.run(args))
+
+
+def _tolerate_any_console() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
+def _fail(message: str, status: int) -> int:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _abandon_output()
+    print(message, file=sys.stderr)
+    return status
+
+
+def _abandon_output() -> None:
+    """Python flushes once more as it exits, and would complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

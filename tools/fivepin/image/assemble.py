@@ -1,0 +1,25 @@
+"""Joins a runtime and our files into one UF2."""
+
+from dataclasses import replace
+
+from fivepin.errors import FivepinError
+from fivepin.image.file_systems import fat_sectors, littlefs_sectors
+from fivepin.image.runtime import Runtime
+from fivepin.image.uf2 import split_sectors
+
+
+def assemble(runtime: Runtime, files: dict[str, bytes], raw: dict[int, bytes], reserved: int) -> bytes:
+    """`raw` is written into the `reserved` bytes below the file system, whose rest the UF2 leaves alone."""
+    place = runtime.file_system
+    room = place.start - runtime.uf2.end
+    if room < reserved:
+        raise FivepinError(
+            f"this runtime leaves {room // 1024} KiB free below its file system, and saved setups need "
+            f"{reserved // 1024} KiB; use the official image, or a smaller one"
+        )
+    lay_out = littlefs_sectors if runtime.name == "micropython" else fat_sectors
+    ours = lay_out(files, place.size)
+    for start, data in raw.items():
+        ours |= split_sectors(start, data)
+    sectors = runtime.uf2.sectors | {place.start + start: sector for start, sector in ours.items()}
+    return replace(runtime.uf2, sectors=sectors).to_bytes()

@@ -1,0 +1,77 @@
+"""What `build` and `flash` share: their options, and the steps from those to an image."""
+
+import argparse
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from fivepin.board.chips import CHIPS
+from fivepin.board.files import RUNTIMES, load_board
+from fivepin.board.model import Board
+from fivepin.errors import FivepinError
+from fivepin.image.saving import save_file
+from fivepin.setup.model import Setup
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--board", required=True, help="a name from `fivepin boards`, or a board file")
+    parser.add_argument("--setup", type=Path, metavar="FILE", help="replace the setup saved in the box")
+    parser.add_argument("--runtime", type=str.lower, choices=RUNTIMES, help="default: micropython")
+    parser.add_argument("--image", type=Path, metavar="UF2", help="a runtime to use, not the official one")
+    parser.add_argument("--console", action="store_true", help="start in the REPL, not as a MIDI interface")
+    parser.add_argument(
+        "--folder", type=Path, metavar="DIR", help="for CircuitPython: write the files for a CIRCUITPY drive"
+    )
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    board: Board
+    runtime: str
+    setup: Setup | None
+    image: Path | None
+    console: bool
+
+    @classmethod
+    def from_options(cls, args: argparse.Namespace) -> "Recipe":
+        board = load_board(args.board)
+        runtime = args.runtime or next(name for name in RUNTIMES if name in board.runtimes)
+        if runtime not in board.runtimes:
+            why = " (it serves one IN and one OUT on one UART)" if runtime == "circuitpython" else ""
+            raise FivepinError(f"{board.name} has no {runtime} runtime{why}; leave --runtime out")
+        setup = None
+        if args.setup:
+            from fivepin.setup.reader import load_setup
+
+            setup = load_setup(args.setup, board.pairs, board.name)
+        return cls(board, runtime, setup, args.image, args.console)
+
+    def save_folder(self, folder: Path) -> None:
+        from fivepin.image.contents import contents_for
+
+        if self.runtime != "circuitpython":
+            raise FivepinError("--folder is for a CIRCUITPY drive; add --runtime circuitpython")
+        contents = contents_for(self.board, self.runtime, self.setup, self.console)
+        for name, data in contents.files.items():
+            save_file(folder / name.strip("/"), data)
+        print(f"Wrote {len(contents.files)} files to {folder}. Once they are on CIRCUITPY, reset the board.")
+
+    def uf2(self) -> bytes:
+        from fivepin.image.assemble import assemble
+        from fivepin.image.contents import contents_for
+        from fivepin.image.downloads import Download, official_runtime
+        from fivepin.image.runtime import load_runtime
+
+        board = self.board
+        if not CHIPS[board.chip].emulated:
+            say(f"Note: the firmware has never run on an {board.chip.upper()}, real or emulated.")
+        if self.image:
+            runtime = load_runtime(self.image, self.runtime, board.chip)
+        else:
+            runtime = official_runtime(Download(self.runtime, board.runtimes[self.runtime]), board.chip, say)
+        contents = contents_for(board, self.runtime, self.setup, self.console)
+        return assemble(runtime, contents.files, contents.sectors, contents.reserved)

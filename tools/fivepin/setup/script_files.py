@@ -1,0 +1,81 @@
+"""Finds and checks the Python function that a route names. It never runs the file."""
+
+import ast
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+
+from fivepin.errors import FivepinError
+from fivepin.setup.document import Value, read_limited
+from fivepin.setup.model import MAX_SCRIPT_BYTES, Script
+from fivepin.setup.problems import Mistake, suggestion
+from fivepin.setup.text import decode_lines
+from fivepin.setup.values import wrong
+
+_REFERENCE = re.compile(r"\s*([^:\0]{1,120}\.py)\s*:\s*([^\W\d]\w*)(?:\(\))?\s*", re.IGNORECASE)
+
+
+class ScriptFiles:
+    def __init__(self, folder: Path | None) -> None:
+        self._folder = folder
+        self._read: dict[str, tuple[str, set[str]]] = {}
+
+    def script(self, value: Value) -> Script:
+        reference = _REFERENCE.fullmatch(value.content[:200]) if isinstance(value.content, str) else None
+        if not reference:
+            raise wrong(value, 'a file beside the setup and a function in it, like "chords.py:triad"')
+        path, function = PurePosixPath(reference[1].replace("\\", "/")), reference[2]
+        if path.is_absolute() or ".." in path.parts:
+            raise wrong(value, "a file in the setup's folder or below it; copy the script there")
+        file = str(path)
+        if file not in self._read:
+            text = self._text(file, value.line)
+            self._read[file] = text, set(_defined(_parse(text, file, value.line)))
+        text, functions = self._read[file]
+        if function not in functions:
+            has = f"it has {', '.join(sorted(functions))}" if functions else f"add def {function}(...):"
+            near = suggestion(function, functions)
+            raise Mistake(value.line, f'{file} has no function "{function}"{near}; {has}')
+        return Script(file, function, text)
+
+    def _text(self, file: str, line: int) -> str:
+        if self._folder is None:
+            raise Mistake(line, f"cannot look for {file}; save the setup in the folder that holds it")
+        path = self._folder / file
+        if not path.is_file():
+            near = suggestion(file, (each.name for each in self._folder.glob("*.py")))
+            raise Mistake(line, f'there is no "{file}"{near}; put it beside the setup')
+        try:
+            data = read_limited(path, MAX_SCRIPT_BYTES)
+            if len(data) > MAX_SCRIPT_BYTES:
+                raise FivepinError(f"{file} is over the limit of {MAX_SCRIPT_BYTES // 1024} KiB; shorten it")
+            return decode_lines(data)
+        except Mistake as mistake:
+            raise Mistake(line, f"{file}:{mistake.problem.line}: {mistake.problem.message}") from None
+        except FivepinError as error:
+            raise Mistake(line, str(error)) from None
+
+
+def _parse(text: str, file: str, line: int) -> ast.Module:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            compile(text, file, "exec", dont_inherit=True)  # finds more than parsing does
+            return ast.parse(text, file)
+    except SyntaxError as error:
+        raise Mistake(line, f"{file}:{error.lineno}: {error.msg}") from None
+    except (RecursionError, MemoryError):
+        raise Mistake(line, f"{file} is nested too deeply; simplify it") from None
+
+
+def _defined(node: ast.AST) -> Iterator[str]:
+    """Top-level names that may be functions, such as `triad = chord(4, 7)`."""
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.FunctionDef):
+            yield child.name
+        elif isinstance(child, ast.Assign | ast.AnnAssign):
+            if isinstance(child.value, ast.Call | ast.Lambda | ast.Name | ast.Attribute | ast.Subscript):
+                targets = child.targets if isinstance(child, ast.Assign) else [child.target]
+                yield from (target.id for target in targets if isinstance(target, ast.Name))
+        elif isinstance(child, ast.If | ast.Try | ast.ExceptHandler):
+            yield from _defined(child)

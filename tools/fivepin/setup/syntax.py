@@ -1,0 +1,61 @@
+"""Puts a TOML syntax error in a musician's words."""
+
+import re
+
+from fivepin.setup.problems import Mistake
+from fivepin.setup.text import COMMENT, STRING
+
+_PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
+_REMEDIES = {  # by how tomllib's message starts
+    "Cannot overwrite": "this is set twice; remove one, or start a new [[route]] above it",
+    "Duplicate inline": "a key is set twice between { and }; remove one",
+    "Cannot declare": "this is there twice; join the two, or write [[route]] and [[preset]] with two brackets",
+    "Cannot mutate": "this was already set with = further up; keep one of the two",
+    "Unclosed array": "a list lacks a comma or its closing ]; write it like [1, 2]",
+    "Unclosed inline": "{ lacks a comma or its closing }; write it on one line, like { 1 = 74, 2 = 75 }",
+    "Unescaped": "a \\ between quotes has a special meaning; write / instead",
+    "Invalid hex": "a \\ between quotes has a special meaning; write / instead",
+    "Illegal character '\\n'": 'a closing " is missing',
+    "Unterminated": "a closing quote is missing",
+    "Expected \"'": "a closing ' is missing",
+    "Found invalid character '\\n'": "a closing ' is missing",
+    "Expected ']": "a heading lacks its closing bracket; write it like [[route]] or [out1]",
+    "Expected '='": "write a setting as key = value, and start a comment with #",
+    "Invalid statement": "write a setting as key = value, and start a comment with #",
+    "Invalid initial": "a key is missing; write a setting as key = value",
+    "Invalid value": "a value is missing; write a number, true, false, text in quotes or a [list]",
+    "Expected newline": "more than one value; put text in quotes, a list in [ ] and # before a comment",
+}
+
+
+def explain(message: str, text: str) -> Mistake:
+    lines = text.split("\n")
+    place = _PLACE.search(message)
+    cause = _PLACE.sub("", message)
+    line = int(place[1]) if place and place[1] else len(text.rstrip().split("\n"))
+    column = int(place[2]) - 1 if place and place[2] else len(lines[line - 1])
+    before, after = lines[line - 1][:column], lines[line - 1][column:]
+    if cause.startswith(("Unclosed array", "Invalid value")):
+        opened = _line_of_unclosed_list(text)
+        if opened is not None and opened <= line:
+            return Mistake(opened, "a list lacks its closing ]; write it like [1, 2]")
+    if cause.startswith("Invalid value") and (word := re.match(r"[^\W\d][^,\]}\"']{0,60}", after)):
+        bare = word[0].split(" #")[0].strip()
+        return Mistake(line, f'text needs quotes; write "{bare}"')
+    if cause.startswith("Expected newline") and (
+        number := re.search(r"= *(\d+),(\d+)\s*(#|$)", before + after)
+    ):
+        whole, rest = number[1], number[2]
+        return Mistake(line, f"write {whole}.{rest} for a fraction, or [{whole}, {rest}] for a list")
+    remedy = next((said for start, said in _REMEDIES.items() if cause.startswith(start)), None)
+    return Mistake(line, remedy or f"this is not valid TOML ({cause}); retype the line")
+
+
+def _line_of_unclosed_list(text: str) -> int | None:
+    opened = []
+    for token in re.finditer(rf"{COMMENT}|{STRING}|[\[\]]", text):
+        if token[0] == "[":
+            opened.append(token.start())
+        elif token[0] == "]" and opened:
+            opened.pop()
+    return text.count("\n", 0, opened[0]) + 1 if opened else None
