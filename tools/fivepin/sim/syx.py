@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 from fivepin.errors import FivepinError
 from fivepin.midi import SYSEX
-from fivepin.setup.text import decode_text
+from fivepin.setup.problems import Mistake
+from fivepin.setup.text import decode_lines
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _MESSAGE = re.compile(
@@ -15,7 +16,8 @@ _MESSAGE = re.compile(
 _SYSEX_SO_FAR = re.compile(rb"\xf0[\0-\x7f\xf8\xfe]*")
 _CHATTER = b"\xf8\xfe"  # clock and sensing, which librarians record along with a dump
 _PADDING = b"\0\x1a\r\n "
-_COMMENT = re.compile(r"#.*|//.*|^\s*;.*|;(?!(?:[\s;]*(?:0x)?[0-9a-f]{2}\b)+[\s;]*$).*", re.IGNORECASE)
+# A semicolon begins a comment, unless it only parts two bytes as a spreadsheet writes them.
+_COMMENT = re.compile(r"(?:#|//|(?<!\S);|;(?!\s*(?:0x)?[0-9a-f]{0,2}\s*(?:;|$))).*", re.IGNORECASE)
 _WORD = re.compile(r"""[^\s,;:\-\[\]{}()"'\\\x1a\u200b\ufeff]+""")
 _HEX = re.compile(r"(?:0?x|\$|&h)?([0-9a-f]|(?:[0-9a-f]{2})+)h?", re.IGNORECASE)
 
@@ -26,7 +28,12 @@ def read_syx(data: bytes, name: str) -> list[bytes]:
             data.rstrip(_PADDING) if data.rstrip(_PADDING).endswith(b"\xf7") else data,
             lambda at: f"{name}: at byte {at}",
         )
-    raw, lines = _from_hex(decode_text(data), name)
+    try:
+        raw, lines = _from_hex(decode_lines(data), name)
+    except Mistake as mistake:
+        raise FivepinError(
+            f"{name}: this is neither a MIDI file nor SysEx, in bytes or as plain text"
+        ) from mistake
     return _split(raw, lambda at: f"{name}:{lines[at]}")
 
 

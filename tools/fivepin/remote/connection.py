@@ -1,0 +1,55 @@
+"""The options that choose a box, shared by every command that talks to one."""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from fivepin.arguments import DEFAULT_BOARD
+from fivepin.board.files import load_board
+from fivepin.errors import FivepinError
+from fivepin.remote.client import Client
+from fivepin.remote.links import Link, open_box
+from fivepin.remote.simulated import Desk
+from fivepin.setup.reader import load_setup
+
+_ONLY_SIMULATED = ("board", "setup", "play", "loop")
+
+
+def add_box_command(subparsers: Any, name: str, summary: str) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = subparsers.add_parser(
+        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+    )
+    group = parser.add_argument_group("which box")
+    either = group.add_mutually_exclusive_group()
+    either.add_argument("--box", metavar="SERIAL", help="the box to use, if several are plugged in")
+    either.add_argument("--sim", action="store_true", help="use a simulated box")
+    group.add_argument("--board", metavar="NAME", help=f"with --sim: its board (default: {DEFAULT_BOARD})")
+    group.add_argument(
+        "--setup",
+        metavar="FILE",
+        type=Path,
+        help="with --sim: its setup (default: the one last pushed to it)",
+    )
+    return parser
+
+
+@contextmanager
+def connect(args: argparse.Namespace) -> Iterator[Client]:
+    with closing(_open_link(args)) as link:
+        yield Client(link)
+
+
+def _open_link(args: argparse.Namespace) -> Link:
+    if not args.sim:
+        for option in _ONLY_SIMULATED:
+            if getattr(args, option, None):
+                raise FivepinError(f"--{option} is for a simulated box; add --sim or leave it out")
+        return open_box(args.box)
+    board = load_board(args.board or DEFAULT_BOARD)
+    if args.setup:
+        return Desk(board, load_setup(args.setup, board.pairs, board.name))
+    desk = Desk(board)
+    desk.restore()
+    return desk

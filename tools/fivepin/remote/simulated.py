@@ -1,0 +1,44 @@
+"""The box behind --sim. Each command powers it on afresh, and a file stands in for its flash."""
+
+import sys
+from collections.abc import Sequence
+
+from fivepin.board.model import Board, output_names
+from fivepin.errors import FivepinError
+from fivepin.image.downloads import cache_folder
+from fivepin.image.saving import save_file
+from fivepin.midi import BYTE_US
+from fivepin.remote.client import Client
+from fivepin.remote.links import SimLink
+from fivepin.setup.model import Setup
+from fivepin.sim.box import SimBox
+
+
+class Desk(SimLink):
+    """A simulated box with loop cables on some of its OUTs, and nothing on the others."""
+
+    def __init__(self, board: Board, setup: Setup | None = None) -> None:
+        super().__init__(SimBox(board, setup))
+        self.loops: Sequence[tuple[str, str]] = ()  # (OUT, IN)
+        self._outputs = output_names(board.pairs)
+        self._flash = cache_folder() / "simulated" / f"{board.name}.setup"
+
+    def advance(self, until: int) -> None:
+        while self.box.now < until:
+            # A byte must be handed over before its stop bit ends, or the cable would add a delay.
+            self.box.run(min(until, self.box.now + BYTE_US // 10) if self.loops else until)
+            left = {output: self.box.take(output) for output in self._outputs}
+            for output, source in self.loops:
+                for time, byte in left[output]:
+                    self.box.send(source, bytes([byte]), time)
+
+    def restore(self) -> None:
+        try:
+            Client(self).push(self._flash.read_bytes())
+        except FileNotFoundError:
+            pass
+        except (OSError, FivepinError) as error:
+            print(f"{self._flash} is unusable, so the box starts without it: {error}", file=sys.stderr)
+
+    def keep(self, compiled: bytes) -> None:
+        save_file(self._flash, compiled)

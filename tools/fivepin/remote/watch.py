@@ -1,0 +1,51 @@
+"""Follows the traffic on some of a box's ports."""
+
+from collections.abc import Collection
+
+from fivepin.remote.client import EVENTS_PER_BATCH, Client
+from fivepin.traffic import Heard, Listener
+from fivepin_firmware.protocol import COUNTER_MASK
+
+_WRAP = COUNTER_MASK + 1
+_BATCHES_PER_POLL = 16  # a busy box never runs dry, and the caller must get a turn
+
+
+class Watch:
+    """Poll it at least once a second, or the box stops watching. Times count from its making."""
+
+    def __init__(
+        self, client: Client, sources: Collection[str], outputs: Collection[str], mute: Collection[str] = ()
+    ) -> None:
+        self.lost = 0  # events that the box could not keep
+        self._client, self._ports = client, (sources, outputs, mute)
+        self._listeners: dict[tuple[str, bool], Listener] = {}
+        self._began = client.link.now()
+        self._offset: int | None = None
+
+    def poll(self) -> list[Heard]:
+        heard = []
+        for _ in range(_BATCHES_PER_POLL):
+            batch = self._client.monitor(*self._ports)
+            if batch.lost:
+                self.lost += batch.lost
+                self._listeners.clear()  # a SysEx with a hole in it must not pass for whole
+            for event in batch.events:
+                key = event.port, event.is_output
+                if key not in self._listeners:
+                    self._listeners[key] = Listener(*key)
+                time = self._unwrapped(event.time)
+                heard += self._listeners[key].hear((time, byte) for byte in event.data)
+            if len(batch.events) < EVENTS_PER_BATCH:
+                break
+        return heard
+
+    def stop(self) -> None:
+        self._client.monitor()
+
+    def _unwrapped(self, stamp: int) -> int:
+        """The box's clock wraps every nine minutes. Ours says how often it did, even through a long silence."""
+        ours = round((self._client.link.now() - self._began) * 1e6)
+        if self._offset is None:
+            self._offset = ours - stamp
+        time = stamp + self._offset
+        return time + round((ours - time) / _WRAP) * _WRAP
