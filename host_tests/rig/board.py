@@ -1,0 +1,149 @@
+"""One powered board, run by serve.mjs in a process of its own."""
+
+from __future__ import annotations
+
+import json
+import struct
+import subprocess
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rig.cables import Receiver
+from rig.flash import FLASH_SIZE, add_files, apply_uf2
+from rig.node import script_command
+from rig.usb import Usb
+
+_CHECK_EVERY_US = 2000
+
+
+class Rig:
+    """`files` go into a fresh MicroPython file system; `flash` is an earlier dump.
+
+    `frames` makes the USB frame number count. `fast=False` runs on the emulator's own core alone.
+    """
+
+    def __init__(
+        self,
+        *uf2: str | Path,
+        files: dict[str, bytes] | None = None,
+        flash: bytes = b"",
+        host: bool = True,
+        slowdown: float = 1.0,
+        frames: bool = False,
+        fast: bool = True,
+    ):
+        from rp2040py.device.bootrom import BOOTROM_B1
+
+        image = bytearray(flash.ljust(FLASH_SIZE, b"\xff"))
+        for path in uf2:
+            apply_uf2(image, Path(path).read_bytes())
+        if files:
+            add_files(image, files)
+        self._scratch = tempfile.TemporaryDirectory()
+        rom, self._flash = Path(self._scratch.name, "rom"), Path(self._scratch.name, "flash")
+        rom.write_bytes(struct.pack(f"<{len(BOOTROM_B1)}I", *BOOTROM_B1))
+        self._flash.write_bytes(image)
+        self.options: dict[str, Any] = {"host": host, "slowdown": slowdown, "frames": frames, "fast": fast}
+        command = script_command("serve.mjs", rom, self._flash, json.dumps(self.options))
+        self._node = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8"
+        )
+        self.now = self.busy = 0.0  # busy: time that the CPU was awake
+        self.reset_at: float | None = None  # a watchdog or software reset halts the chip here
+        self.flash_writes = self.hz = 0
+        self.usb = Usb(self)
+        self.receivers: dict[int, Receiver] = {}
+
+    def run(self, micros: float, until: Callable[[], object] | None = None) -> bool:
+        """Run for `micros`, or until `until()` holds (checked every 2 ms). Returns whether it does."""
+        end = self.now + micros
+        while self.now < end - 0.001 and not (until and until()):
+            self.call("run", min(end - self.now, _CHECK_EVERY_US if until else micros), False)
+        return bool(until and until())
+
+    def run_until_flash(self, micros: float) -> bool:
+        """Stops right after the next flash erase or write. False if none comes in that time."""
+        before = self.flash_writes
+        self.call("run", micros, True)
+        return self.flash_writes > before
+
+    def flash(self) -> bytes:
+        """The flash as it is now: `Rig(flash=rig.flash())` is the board after a power cut."""
+        self.call("saveFlash", str(self._flash))
+        return self._flash.read_bytes()
+
+    def restarted(self, **options: Any) -> Rig:
+        """The board after its reset: same flash, reset reason and watchdog scratch registers; RAM is lost."""
+        after = Rig(flash=self.flash(), **self.options | options)
+        after.call("setWatchdog", *self.call("watchdog"))
+        return after
+
+    def set_pin(self, pin: int, level: bool) -> None:
+        self.call("setPin", pin, level)
+
+    def pin_is_high(self, pin: int) -> bool:
+        """Whether the chip drives it high, as for a lit LED."""
+        return bool(self.call("pinIsHigh", pin))
+
+    def peek(self, address: int) -> int:
+        """Reads 32 bits as the CPU would, with any side effect."""
+        return int(self.call("peek", address))
+
+    def poke(self, address: int, value: int) -> None:
+        self.call("poke", address, value)
+
+    def set_timer(self, micros: int) -> None:
+        """Sets the chip's 64-bit timer, as if it had been on for that long. `now` is not affected."""
+        self.call("setTimer", *divmod(micros, 1 << 32))
+
+    def set_dma_count(self, channel: int, remaining: int) -> None:
+        """How many transfers a running channel has left. Its addresses stay."""
+        self.call("setDmaCount", channel, remaining)
+
+    def hang(self) -> None:
+        """The main program spins for ever. Interrupts, DMA and the watchdog go on."""
+        self.call("hang")
+
+    def stall(self, micros: float) -> None:
+        """For the next `micros` the CPU runs nothing, not even interrupts, as during a flash erase."""
+        self.call("stall", micros)
+
+    @contextmanager
+    def profile(self) -> Iterator[Counter[int]]:
+        """After the block, the counter holds the cycles spent at each address. It runs slower."""
+        cycles: Counter[int] = Counter()
+        self.call("startProfile")
+        yield cycles
+        cycles.update(dict(self.call("profile")))
+        self.call("stopProfile")
+
+    def close(self) -> None:
+        with self._node:
+            self._node.kill()  # it has nothing to save
+        self._scratch.cleanup()
+
+    def __enter__(self) -> Rig:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def call(self, *command: Any) -> Any:
+        assert self._node.stdin and self._node.stdout
+        print(json.dumps(command), file=self._node.stdin, flush=True)
+        reply = json.loads(self._node.stdout.readline() or '{"error": "see standard error"}')
+        if "error" in reply:
+            raise RuntimeError(f"the emulator stopped: {reply['error']}")
+        state = reply["state"]
+        self.now, self.busy, self.reset_at = state["now"], state["busy"], state["resetAt"]
+        self.flash_writes, self.usb.unsent, self.hz = state["flashWrites"], state["unsent"], state["hz"]
+        for kind, *details in reply["events"]:
+            if kind == "byte":
+                self.receivers[details[0]].hear(*details[1:])
+            else:
+                self.usb.hear(kind, *details)
+        return reply.get("answer")

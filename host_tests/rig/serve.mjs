@@ -1,0 +1,74 @@
+// Serves one emulated board to board.py: a JSON command a line in, a JSON reply a line out.
+
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { createInterface } from 'node:readline';
+import { listen, Sender } from './cables.mjs';
+import { Chip } from './chip.mjs';
+import { UsbHost } from './usb_host.mjs';
+
+const [modules, rom, flash, settings] = process.argv.slice(2);
+const options = JSON.parse(settings);
+const emulator = createRequire(`${modules}/`)('rp2040js');
+const events = [];
+const report = (...event) => events.push(event);
+const chip = new Chip(emulator, readFileSync(rom), readFileSync(flash), options);
+const { mcu, watchdog } = chip;
+const usb = new UsbHost(chip, options, report);
+const senders = {};
+const scheduled = []; // the emulator fires alarms of equal time last first, so order is kept here
+
+function sendOverUsb(name, data, when) {
+  scheduled.push({ name, data, when: Math.max(when, chip.now) });
+  chip.at(when, () => {
+    const due = scheduled.sort((a, b) => a.when - b.when).shift();
+    usb.offer(usb.endpoints[due.name], due.data);
+  });
+}
+
+const actions = {
+  run: (micros, untilFlash) => chip.run(micros, untilFlash),
+  plug: (pin) => (senders[pin] = new Sender(chip, pin)),
+  send: (pin, bytes, bitUs) => senders[pin].send(bytes, bitUs),
+  holdLow: (pin, start, micros) => senders[pin].holdLow(start, micros),
+  listen: (pin) => listen(chip, pin, (start, byte) => report('byte', pin, start, byte)),
+  setPin: (pin, level) => mcu.gpio[pin].setInputValue(level),
+  usbSend: sendOverUsb,
+  usbReading: (reading) => usb.setReading(reading),
+  usbSuspend: () => usb.suspend(),
+  usbResume: () => usb.resume(),
+  usbReset: () => usb.resetBus(),
+  poke: (address, value) => mcu.writeUint32(address, value),
+  setTimer: (high, low) => chip.setTimer(high, low),
+  setDmaCount: (channel, count) => (mcu.dma.channels[channel].transCount = count),
+  hang: () => chip.hang(),
+  stall: (micros) => (chip.stalledUntil = (chip.now + micros) * 1000),
+  startProfile: () => (chip.profile = new Map()),
+  stopProfile: () => (chip.profile = null),
+  setWatchdog: (reason, scratch) => ((watchdog.reason = reason), watchdog.scratchData.set(scratch)),
+  saveFlash: (path) => writeFileSync(path, mcu.flash),
+};
+
+const questions = {
+  peek: (address) => mcu.readUint32(address) >>> 0,
+  pinIsHigh: (pin) => mcu.gpio[pin].value === emulator.GPIOPinState.High,
+  profile: () => [...chip.profile],
+  watchdog: () => [watchdog.reason, [...watchdog.scratchData]],
+};
+
+function obey([name, ...args]) {
+  const answer = name in questions ? questions[name](...args) : void actions[name](...args);
+  const { now, busy, resetAt, flashWrites } = chip;
+  const state = { now, busy: busy / 1000, resetAt, flashWrites, unsent: usb.unsent, hz: mcu.clkSys };
+  return { answer, state, events: events.splice(0) };
+}
+
+for await (const line of createInterface({ input: process.stdin })) {
+  let reply;
+  try {
+    reply = obey(JSON.parse(line));
+  } catch (error) {
+    reply = { error: error.stack };
+  }
+  process.stdout.write(`${JSON.stringify(reply)}\n`);
+}
