@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
+VIPER = False  # the build makes it True for MicroPython
+
 
 def const(value: int) -> int:
     return value

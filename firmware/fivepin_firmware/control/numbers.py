@@ -1,0 +1,106 @@
+"""Reads the numbers of a request, and writes a reply as a SysEx of the box's own source. Nothing allocates."""
+
+from fivepin_firmware.engine.dumps import close_dump, open_dump, write_dump
+from fivepin_firmware.engine.layout import Box
+from fivepin_firmware.engine.mailbox import Mail, collect
+from fivepin_firmware.engine.ports import own_source
+from fivepin_firmware.portable import const, micropython, ptr8, ptr32
+from fivepin_firmware.protocol import COUNTER_MASK, NUMBER_BYTES, REASON_COUNT
+
+ARGUMENTS_AT = const(7)
+_EVENTS_IN_A_REPLY = const(32)
+
+
+@micropython.viper
+def argument(box: ptr32, index: int) -> int:
+    """-1 if it is missing or too large."""
+    request = ptr8(box[Box.REQUEST])
+    at = ARGUMENTS_AT + index * NUMBER_BYTES
+    if at + NUMBER_BYTES > box[Box.REQUEST_LENGTH] or request[at + 4] > 3:
+        return -1
+    return (
+        request[at]
+        | request[at + 1] << 7
+        | request[at + 2] << 14
+        | request[at + 3] << 21
+        | request[at + 4] << 28
+    )
+
+
+@micropython.viper
+def argument_bytes(box: ptr32, index: int, buffer: ptr8, size: int) -> int:
+    """Fills the buffer, padding with FF. Returns the length, or -1."""
+    length = int(argument(box, index))
+    if length > size:
+        return -1
+    three = 0
+    left = 0
+    for at in range(size):
+        if at < length and not left:
+            index += 1
+            three = int(argument(box, index))
+            left = 3
+            if three < 0:
+                return -1
+        buffer[at] = three & 0xFF if at < length else 0xFF
+        three >>= 8
+        left -= 1
+    return length
+
+
+@micropython.viper
+def begin_reply(box: ptr32, start: ptr8, length: int) -> None:
+    """`start` is what follows the F0. The last output is the control cable, or the only cable."""
+    source = own_source(box)
+    open_dump(source, 1 << (box[Box.OUTPUT_COUNT] - 1))
+    for at in range(length):
+        write_dump(source, start[at])
+
+
+@micropython.viper
+def put_number(box: ptr32, number: int) -> None:
+    source = own_source(box)
+    for _ in range(NUMBER_BYTES):
+        write_dump(source, number & 0x7F)
+        number >>= 7
+
+
+@micropython.viper
+def put_bytes(box: ptr32, data: ptr8, length: int) -> None:
+    put_number(box, length)
+    three = 0
+    shift = 0
+    for at in range(length):
+        three |= data[at] << shift
+        shift += 8
+        if shift == 24 or at == length - 1:
+            put_number(box, three)
+            three = 0
+            shift = 0
+
+
+@micropython.viper
+def put_counts(box: ptr32, port: ptr32, messages_field: int, discards: ptr32) -> None:
+    """Sources and outputs both keep BYTES right after MESSAGES."""
+    put_number(box, port[messages_field] & COUNTER_MASK)
+    put_number(box, port[messages_field + 1] & COUNTER_MASK)
+    for reason in range(REASON_COUNT):
+        put_number(box, discards[reason])
+
+
+@micropython.viper
+def put_monitored(box: ptr32) -> None:
+    monitor = ptr32(box[Box.MONITOR])
+    put_number(box, monitor[Mail.LOST])
+    monitor[Mail.LOST] = 0
+    room = _EVENTS_IN_A_REPLY
+    while room and monitor[Mail.COUNT]:
+        at = collect(monitor)
+        put_number(box, monitor[at])
+        put_number(box, monitor[at + 1])
+        room -= 1
+
+
+@micropython.viper
+def end_reply(box: ptr32) -> None:
+    close_dump(own_source(box))

@@ -1,0 +1,244 @@
+"""Answers the computer's requests. Only saving a setup allocates."""
+
+import gc
+import json
+
+from fivepin_firmware import protocol
+from fivepin_firmware.control.device import Device
+from fivepin_firmware.control.numbers import (
+    ARGUMENTS_AT,
+    argument,
+    argument_bytes,
+    begin_reply,
+    end_reply,
+    put_bytes,
+    put_counts,
+    put_monitored,
+    put_number,
+)
+from fivepin_firmware.engine.clock import FASTEST, SLOWEST, set_tempo, tap, transport
+from fivepin_firmware.engine.layout import Box, Chore, Out, Source
+from fivepin_firmware.engine.merger import send
+from fivepin_firmware.engine.midi import CONTINUE, START, STOP, SYSEX, message_length
+from fivepin_firmware.engine.presets import choose_preset, preset_count
+from fivepin_firmware.engine.release import panic, release
+from fivepin_firmware.engine.upkeep import is_overloaded
+from fivepin_firmware.engine.watch import watch
+from fivepin_firmware.portable import const
+from fivepin_firmware.protocol import BAD_ARGUMENT, CHUNK_BYTES, DONE, HEADER
+from fivepin_firmware.version import VERSION
+
+_MOST_EVENTS = const(16)
+_TRANSPORT = {protocol.DO_START: START, protocol.DO_STOP: STOP, protocol.DO_CONTINUE: CONTINUE}
+
+
+class Server:
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._engine = engine = device.engine
+        self._box = engine.box
+        self._page = bytearray(CHUNK_BYTES)
+        self._start = bytearray(HEADER[1:] + bytes((protocol.PROTOCOL_VERSION, 0, 0, 0)))
+        self._replying = False
+        info = {"version": VERSION, "pairs": engine.pairs, "setup_capacity": device.store.capacity}
+        info.update(device.identity)
+        self._info = json.dumps(info).encode()
+        version = bytes(int(part) for part in VERSION.split("."))
+        self._identity = b"\x7e\x7f\x06\x02" + HEADER[1:] + bytes((engine.pairs, 0)) + version + b"\0"
+        self._commands = {
+            protocol.ASK_INFO: self._tell_info,
+            protocol.ASK_STATUS: self._tell_status,
+            protocol.ASK_SOURCE: self._tell_source,
+            protocol.ASK_OUTPUT: self._tell_output,
+            protocol.ASK_ERROR: self._tell_error,
+            protocol.ASK_MEMORY: self._tell_memory,
+            protocol.DO_PRESET: self._preset,
+            protocol.DO_TEMPO: self._tempo,
+            protocol.DO_START: self._transport,
+            protocol.DO_STOP: self._transport,
+            protocol.DO_CONTINUE: self._transport,
+            protocol.DO_TAP: self._tap,
+            protocol.DO_PANIC: self._panic,
+            protocol.SETUP_BEGIN: self._save,
+            protocol.SETUP_WRITE: self._save,
+            protocol.SETUP_COMMIT: self._save,
+            protocol.SETUP_READ: self._read,
+            protocol.DO_MONITOR: self._monitor,
+            protocol.DO_SEND: self._send,
+            protocol.DO_CONSOLE: self._restart,
+            protocol.DO_BOOTLOADER: self._restart,
+        }
+
+    def answer(self) -> None:
+        """For Chore.REQUEST."""
+        box, request = self._box, self._engine.request
+        length = box[Box.REQUEST_LENGTH]
+        if length == 5 and request[1] == 0x7E and request[3] == 6 and request[4] == 1:
+            begin_reply(box, self._identity, len(self._identity))
+            end_reply(box)
+        elif length >= ARGUMENTS_AT and self._is_request():
+            self._run(request[5])
+        box[Box.REQUEST_LENGTH] = 0
+        box[Box.CHORES] &= ~Chore.REQUEST
+
+    def _is_request(self) -> bool:
+        request = self._engine.request
+        ours = request[1] == HEADER[1] and request[2] == HEADER[2] and request[3] == HEADER[3]
+        return ours and not request[5] & protocol.REPLY  # a program may echo our own replies
+
+    def _run(self, command: int) -> None:
+        self._replying = False
+        handler = self._commands.get(command)
+        if self._engine.request[4] != protocol.PROTOCOL_VERSION:
+            result = protocol.UNKNOWN_VERSION
+        elif not handler:
+            result = protocol.UNKNOWN_COMMAND
+        else:
+            try:
+                result = handler(command)
+            except Exception as error:
+                self._device.record_error("command %02X failed: %r" % (command, error))
+                result = protocol.FAILED
+        if not self._replying:
+            self._reply(result)
+        end_reply(self._box)
+
+    def _reply(self, result: int = DONE) -> None:
+        start, request = self._start, self._engine.request
+        start[4] = request[5] | protocol.REPLY
+        start[5] = request[6]
+        start[6] = result
+        begin_reply(self._box, start, len(start))
+        self._replying = True
+
+    def _reply_bytes(self, data: bytes | bytearray, length: int) -> int:
+        self._reply()
+        put_bytes(self._box, data, length)
+        return DONE
+
+    def _tell_info(self, _: int) -> int:
+        return self._reply_bytes(self._info, len(self._info))
+
+    def _tell_error(self, _: int) -> int:
+        return self._reply_bytes(self._device.last_error, len(self._device.last_error))
+
+    def _tell_status(self, _: int) -> int:
+        box, device = self._box, self._device
+        self._reply()
+        put_number(box, box[Box.SECONDS])
+        put_number(box, box[Box.PRESET])
+        put_number(box, preset_count(box))
+        put_number(box, box[Box.TEMPO])
+        put_number(box, box[Box.PLAYING])
+        put_number(box, box[Box.COMPUTER])
+        put_number(box, device.setup_size)
+        put_number(box, device.setup_checksum)
+        put_number(box, device.restarts)
+        put_number(box, device.errors)
+        return DONE
+
+    def _tell_source(self, _: int) -> int:
+        box, engine = self._box, self._engine
+        index = argument(box, 0)
+        if not 0 <= index <= 2 * engine.pairs:
+            return BAD_ARGUMENT
+        self._reply()
+        put_number(box, engine.sources[index][Source.SENSING])
+        put_counts(box, engine.sources[index], Source.MESSAGES, engine.source_discards[index])
+        return DONE
+
+    def _tell_output(self, _: int) -> int:
+        box, engine = self._box, self._engine
+        index = argument(box, 0)
+        if not 0 <= index < 2 * engine.pairs:
+            return BAD_ARGUMENT
+        self._reply()
+        put_number(box, 1 if is_overloaded(box, engine.outputs[index]) else 0)
+        put_counts(box, engine.outputs[index], Out.MESSAGES, engine.output_discards[index])
+        return DONE
+
+    def _tell_memory(self, _: int) -> int:
+        self._reply()
+        put_number(self._box, gc.mem_free() if hasattr(gc, "mem_free") else 0)
+        return DONE
+
+    def _preset(self, _: int) -> int:
+        preset = argument(self._box, 0)
+        return DONE if preset >= 0 and choose_preset(self._box, preset) else BAD_ARGUMENT
+
+    def _tempo(self, _: int) -> int:
+        tempo = argument(self._box, 0)
+        if not SLOWEST <= tempo <= FASTEST:
+            return BAD_ARGUMENT
+        set_tempo(self._box, tempo)
+        return DONE
+
+    def _transport(self, command: int) -> int:
+        transport(self._box, _TRANSPORT[command])
+        return DONE
+
+    def _tap(self, _: int) -> int:
+        tap(self._box)
+        return DONE
+
+    def _panic(self, _: int) -> int:
+        panic(self._box)
+        return DONE
+
+    def _save(self, command: int) -> int:
+        box, store = self._box, self._device.store
+        first = argument(box, 0)
+        if command == protocol.SETUP_COMMIT:
+            result = self._device.commit_setup()
+        elif first < 0:
+            result = BAD_ARGUMENT
+        elif command == protocol.SETUP_BEGIN:
+            result = store.begin(first)
+        else:
+            result = store.write(first, self._page, argument_bytes(box, 1, self._page, CHUNK_BYTES))
+        box[Box.SETUP_REJECTED] = 0 if result == DONE else 1
+        return result
+
+    def _read(self, _: int) -> int:
+        offset, size = argument(self._box, 0), self._device.setup_size
+        if not 0 <= offset <= size or offset % CHUNK_BYTES:
+            return BAD_ARGUMENT
+        if offset < size:
+            self._device.store.read_into(offset, self._page)
+        return self._reply_bytes(self._page, min(CHUNK_BYTES, size - offset))
+
+    def _monitor(self, _: int) -> int:
+        box = self._box
+        sources, outputs, muted = argument(box, 0), argument(box, 1), argument(box, 2)
+        if sources < 0 or outputs < 0 or muted < 0:
+            return BAD_ARGUMENT
+        watch(box, sources, outputs, muted)
+        self._reply()
+        put_monitored(box)
+        return DONE
+
+    def _send(self, _: int) -> int:
+        box = self._box
+        output = argument(box, 0)
+        count = (box[Box.REQUEST_LENGTH] - ARGUMENTS_AT) // protocol.NUMBER_BYTES - 1
+        if not 0 <= output < 2 * self._engine.pairs or count > _MOST_EVENTS:
+            return BAD_ARGUMENT
+        for index in range(count):
+            if not _is_channel_message(argument(box, 1 + index)):
+                return BAD_ARGUMENT
+        own = self._engine.sources[2 * self._engine.pairs]
+        for index in range(count):
+            own[Source.MESSAGES] += 1
+            send(own, 1 << output, argument(box, 1 + index))
+        return DONE
+
+    def _restart(self, command: int) -> int:
+        for source in self._engine.sources:
+            release(source)
+        self._device.restart_into = command
+        return DONE
+
+
+def _is_channel_message(event: int) -> bool:
+    data_bits = 0x7F7F00 if message_length(event & 0xFF) == 3 else 0x7F00
+    return 0x80 <= event & 0xFF < SYSEX and not event & ~(data_bits | 0xFF)

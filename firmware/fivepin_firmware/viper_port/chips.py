@@ -1,0 +1,75 @@
+"""Where each chip keeps the registers that this back end uses. Names follow the datasheets."""
+
+from typing import Any
+
+import machine
+
+from fivepin_firmware.portable import const
+
+PIO_BASE = const(0x50200000)
+PIO_STRIDE = const(0x100000)
+PIO_FDEBUG = const(0x08)
+PIO_TXF = const(0x10)
+PIO_RXF = const(0x20)
+_DRIVE_12MA = const(0x30)
+
+_CHIPS = {
+    "rp2040": {
+        "UART": (0x40034000, 0x40038000),
+        "DREQ_UART_RX": (21, 23),
+        "TIMERAWL": 0x40054028,
+        "SCRATCH": 0x4005800C,
+        "PADS_GPIO": 0x4001C004,
+        "CLK_PERI_CTRL": 0x40008048,
+        "SOF_RD": 0x50110048,
+        "GPIO_IN": 0xD0000004,
+        "GPIO_OUT": 0xD0000010,
+    },
+    "rp2350": {
+        "UART": (0x40070000, 0x40078000),
+        "DREQ_UART_RX": (29, 31),
+        "TIMERAWL": 0x400B0028,
+        "SCRATCH": 0x400D800C,
+        "PADS_GPIO": 0x40038004,
+        "CLK_PERI_CTRL": 0x40010048,
+        "SOF_RD": 0x50110048,
+        "GPIO_IN": 0xD0000004,
+        "GPIO_OUT": 0xD0000010,
+    },
+}
+
+
+class Chip:
+    def __init__(self, name: str) -> None:
+        self._places: Any = _CHIPS[name]
+
+    def address(self, register: str) -> int:
+        return int(self._places[register])
+
+    def link(self, register: str) -> int:
+        """The address as a record holds it: signed."""
+        address = self.address(register)
+        return address - (1 << 32) if address >> 31 else address
+
+    def uart_base(self, number: int) -> int:
+        return int(self._places["UART"][number])
+
+    def uart_request(self, number: int) -> int:
+        return int(self._places["DREQ_UART_RX"][number])
+
+    def peripheral_hz(self) -> int:
+        from_usb_pll = machine.mem32[self.address("CLK_PERI_CTRL")] >> 5 & 7 == 2
+        return 48_000_000 if from_usb_pll else int(machine.freq())
+
+    def drive_hard(self, pin: int) -> None:
+        """A bare pin has to carry the whole 5 mA loop."""
+        machine.mem32[self.address("PADS_GPIO") + 4 * pin] |= _DRIVE_12MA
+
+
+def machine_register(number: int, first: int) -> int:
+    """Of a state machine counted across the PIO blocks."""
+    return PIO_BASE + PIO_STRIDE * (number >> 2) + first + 4 * (number & 3)
+
+
+def machine_request(number: int, receiving: bool) -> int:
+    return 8 * (number >> 2) + (4 if receiving else 0) + (number & 3)

@@ -1,0 +1,145 @@
+"""Starts the box, does its chores, and keeps it going after an error."""
+
+import gc
+import json
+import time
+from binascii import hexlify
+from typing import Any
+
+import machine
+
+from fivepin_firmware.control.device import Device
+from fivepin_firmware.control.panel import make_panel
+from fivepin_firmware.control.server import Server
+from fivepin_firmware.engine.assembly import Engine
+from fivepin_firmware.engine.layout import Box, Chore
+from fivepin_firmware.engine.memory import link, record
+from fivepin_firmware.engine.release import silence_after_reset
+from fivepin_firmware.engine.ticks import TICKS_MASK
+from fivepin_firmware.portable import const
+from fivepin_firmware.protocol import DO_CONSOLE
+from fivepin_firmware.viper_port.chips import Chip
+from fivepin_firmware.viper_port.din import Wires
+from fivepin_firmware.viper_port.flash import SlotFlash
+from fivepin_firmware.viper_port.loop import Loop, run_loop
+from fivepin_firmware.viper_port.recovery import WITHOUT_SETUP_AFTER, Recovery
+from fivepin_firmware.viper_port.usb import start_usb, usb_state
+from fivepin_firmware.viper_port.wiring import Inlet, Outlet, Wiring
+
+_WATCHDOG_MS = const(1000)  # a flash erase may take 400
+_GOODBYE_MS = const(100)
+_ERRORS_IN_A_SECOND = const(20)
+_SLACK_US = const(8)
+_SLICED_SLACK_US = const(40)
+
+
+def _read_file(name: str) -> bytes:
+    with open(name, "rb") as file:
+        return file.read()
+
+
+def _now() -> int:
+    return int(time.ticks_us() & TICKS_MASK)  # type: ignore[attr-defined]
+
+
+class Firmware:
+    def __init__(self, board: dict[str, Any], chip: Chip, recovery: Recovery) -> None:
+        self._recovery = recovery
+        self._feed_watchdog = machine.WDT(timeout=_WATCHDOG_MS).feed
+        pairs = len(board["inputs"])
+        gc.collect()  # the large blocks need the heap in one piece
+        self._engine = engine = Engine(pairs, _now())
+        engine.box[Box.TOUCHED] = chip.link("SCRATCH")
+        self._feed_watchdog()
+        serial = hexlify(machine.unique_id()).decode().upper()
+        identity = {"board": board["name"], "runtime": "micropython", "serial": serial}
+        self._device = device = Device(
+            engine, SlotFlash(self._feed_watchdog), _read_file("default.bin"), identity
+        )
+        device.restarts = recovery.restarts
+        if recovery.crashed:
+            device.record_error("the firmware stopped, and the watchdog restarted the box")
+        device.start(recovery.streak < WITHOUT_SETUP_AFTER)
+        silence_after_reset(engine.box, recovery.outputs, recovery.channels)
+        self._server = Server(device)
+        self._feed_watchdog()
+        self._connect(board, chip)
+        start_usb(engine.packets, board["name"], pairs, serial, chip.link("SOF_RD"))
+        gc.collect()
+        engine.box[Box.TICK_AT] = self._loop[Loop.ROUND_AT] = _now()
+
+    def _connect(self, board: dict[str, Any], chip: Chip) -> None:
+        engine = self._engine
+        self._wiring = wiring = Wiring(chip, board)
+        engine.box[Box.SLACK] = _SLICED_SLACK_US if wiring.slices else _SLACK_US
+        self._wires = wires = record(Wires.OUTLETS + engine.pairs)
+        wires[Wires.TIMER] = chip.link("TIMERAWL")
+        wires[Wires.INLETS] = link(wiring.inlets[0])
+        wires[Wires.SLICES] = wiring.slices
+        wires[Wires.SLICE_DMA] = wiring.slice_dma
+        for pair in range(engine.pairs):
+            wiring.inlets[pair][Inlet.SOURCE] = link(engine.sources[pair])
+            wiring.outlets[pair][Outlet.OUT] = link(engine.outputs[pair])
+            wires[Wires.OUTLETS + pair] = link(wiring.outlets[pair])
+        for pin in board["led_in"] + board["led_out"] + [board["led_status"]]:
+            if pin is not None:
+                machine.Pin(pin, machine.Pin.OUT, value=0)
+        self._panel = make_panel(board, _now())
+        self._loop = loop = record(Loop.SIZE)
+        loop[Loop.PANEL] = link(self._panel)
+        loop[Loop.USB] = link(usb_state)
+        loop[Loop.GPIO_IN] = chip.link("GPIO_IN")
+        loop[Loop.GPIO_OUT] = chip.link("GPIO_OUT")
+
+    def run(self) -> None:
+        box, device = self._engine.box, self._device
+        second = errors = 0
+        while not device.restart_into:
+            try:
+                self._play()
+            except Exception as error:
+                device.record_error("internal error: %r" % (error,))
+                errors = errors + 1 if box[Box.SECONDS] == second else 1
+                second = box[Box.SECONDS]
+                if errors == _ERRORS_IN_A_SECOND:
+                    raise
+        self._say_goodbye()
+
+    def _play(self) -> None:
+        box = self._engine.box
+        run_loop(self._wires, box, self._loop, self._feed_watchdog)
+        if box[Box.CHORES] & Chore.REQUEST:
+            self._server.answer()
+        if box[Box.CHORES] & Chore.SETTLED:
+            self._recovery.settle()
+        box[Box.CHORES] &= ~(Chore.SCRIPTS | Chore.SETTLED)
+
+    def _say_goodbye(self) -> None:
+        """Lets the reply and the note-offs leave before the restart."""
+        box, began = self._engine.box, _now()
+        while (_now() - began) & TICKS_MASK < 1000 * _GOODBYE_MS:
+            box[Box.CHORES] = Chore.SETTLED  # so that the loop returns after each round
+            run_loop(self._wires, box, self._loop, self._feed_watchdog)
+        self._recovery.leave(for_console=self._device.restart_into == DO_CONSOLE)
+        if self._device.restart_into != DO_CONSOLE:
+            machine.bootloader()
+
+
+def main() -> None:
+    """Returns only to leave the board at MicroPython's own console."""
+    board = json.loads(_read_file("board.json"))
+    chip = Chip(board["chip"])
+    recovery = Recovery(chip.address("SCRATCH"))
+    buttons = [
+        None if pin is None else machine.Pin(pin, machine.Pin.IN, machine.Pin.PULL_UP)
+        for pin in board["buttons"]
+    ]
+    time.sleep_ms(1)  # type: ignore[attr-defined]
+    panic_button = buttons[2]
+    if recovery.wants_console or (panic_button and not panic_button.value() and not recovery.crashed):
+        recovery.leave()
+        return
+    try:
+        Firmware(board, chip, recovery).run()
+    finally:
+        machine.reset()

@@ -1,0 +1,83 @@
+"""Packs a setup into the form that a box stores, and reads back what the computer needs from that."""
+
+import json
+import struct
+import zlib
+
+from fivepin.errors import FivepinError
+from fivepin.setup.model import Setup
+from fivepin.setup.tables import build_tables, default_presets
+from fivepin_firmware.control.compiled import (
+    CHECKED_FROM,
+    HEADER_FIELDS,
+    HEADER_SIZE,
+    MAGIC,
+    Envelope,
+    check_compiled,
+)
+from fivepin_firmware.control.store import SEAL_BYTES, SLOT_BYTES
+from fivepin_firmware.engine.table_format import FORMAT
+from fivepin_firmware.protocol import DONE, SETUP_TOO_NEW
+
+CAPACITY = SLOT_BYTES - SEAL_BYTES
+
+
+def compile_setup(setup: Setup, pairs: int) -> bytes:
+    scripts = list(
+        dict.fromkeys(route.script for preset in setup.presets for route in preset.routes if route.script)
+    )
+    tables = build_tables(setup, pairs, scripts)
+    listed = {
+        "functions": [[script.file, script.function] for script in scripts],
+        "files": {script.file: script.text for script in scripts},
+    }
+    script_section = json.dumps(listed, ensure_ascii=False).encode() if scripts else b""
+    names = [preset.name for preset in setup.presets or default_presets(pairs)]
+    annex = zlib.compress(json.dumps({"presets": names}).encode() + b"\n" + setup.file_bytes, 9)
+    size = HEADER_SIZE + len(tables) + len(script_section) + len(annex)
+    if size > CAPACITY:
+        raise FivepinError(
+            f"the setup takes {size:,} bytes on the box, which has room for {CAPACITY:,}: "
+            "remove some presets, scripts or long comments"
+        )
+    header = struct.pack(HEADER_FIELDS, MAGIC, 0, FORMAT, pairs, size, len(tables), len(script_section))
+    checked = header[CHECKED_FROM:] + tables + script_section + annex
+    return MAGIC + struct.pack("<I", zlib.crc32(checked)) + checked
+
+
+def default_tables(pairs: int) -> bytes:
+    """For a box with no saved setup."""
+    return build_tables(Setup(presets=()), pairs, [])
+
+
+def checksum_of(compiled: bytes) -> int:
+    return int(_opened(compiled).crc) & 0x3FFFFFFF
+
+
+def file_bytes_of(compiled: bytes) -> bytes:
+    return _annex(compiled)[1]
+
+
+def preset_names_of(compiled: bytes) -> list[str]:
+    return list(json.loads(_annex(compiled)[0])["presets"])
+
+
+def scripts_of(compiled: bytes) -> dict[str, str]:
+    envelope = _opened(compiled)
+    section = compiled[envelope.scripts_at : envelope.annex_at]
+    return dict(json.loads(section)["files"]) if section else {}
+
+
+def _annex(compiled: bytes) -> list[bytes]:
+    envelope = _opened(compiled)
+    return zlib.decompress(compiled[envelope.annex_at : envelope.size]).split(b"\n", 1)
+
+
+def _opened(compiled: bytes) -> Envelope:
+    envelope = Envelope(compiled.ljust(HEADER_SIZE, b"\0"))
+    result = check_compiled(lambda at, length: compiled[at : at + length], len(compiled), envelope.pairs)
+    if result == SETUP_TOO_NEW:
+        raise FivepinError("this setup was saved by a newer Fivepin: update the tools to read it")
+    if result != DONE:
+        raise FivepinError("the compiled setup is damaged")
+    return envelope

@@ -1,0 +1,222 @@
+"""Turns routes into the look-up tables of `fivepin_firmware.engine.table_format`."""
+
+import functools
+import struct
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from fivepin.board.model import output_names, source_names
+from fivepin.errors import FivepinError
+from fivepin.setup import model
+from fivepin_firmware.engine import midi
+from fivepin_firmware.engine.layout import SCRIPT_SLOTS
+from fivepin_firmware.engine.table_format import Does, Follows, Head, slot_of
+
+_GROUP_SIZE = 16
+_TYPE_OF_STATUS = {
+    midi.NOTE_OFF: "notes",
+    midi.NOTE_ON: "notes",
+    midi.KEY_PRESSURE: "pressure",
+    midi.CONTROLLER: "controllers",
+    midi.PROGRAM: "program",
+    midi.CHANNEL_PRESSURE: "pressure",
+    midi.BEND: "bend",
+    midi.SYSEX: "sysex",
+    midi.TIME_CODE: "timecode",
+    midi.SONG_POSITION: "transport",
+    midi.SONG_SELECT: "transport",
+    midi.TUNE: "tune",
+    midi.TICK: "clock",
+    midi.START: "transport",
+    midi.CONTINUE: "transport",
+    midi.STOP: "transport",
+}
+_CHANNEL_STATUSES = frozenset(range(midi.NOTE_OFF, midi.SYSEX))
+
+
+def build_tables(setup: model.Setup, pairs: int, scripts: Sequence[model.Script]) -> bytes:
+    """`scripts` numbers the setup's scripts."""
+    alone, attached, follows = 0, 0, 0
+    presets = setup.presets
+    if not presets:
+        presets, attached, follows = default_presets(pairs), 1, Follows.ARRIVAL
+    elif setup.standalone_preset is not None:
+        alone, follows = setup.standalone_preset, Follows.ARRIVAL | Follows.DEPARTURE
+        attached = 1 if alone == 0 and len(presets) > 1 else 0
+    tables = _Tables(pairs, scripts, Head.PRESETS + len(presets))
+    head = [0] * Head.PRESETS
+    head[Head.PRESET_COUNT] = len(presets)
+    head[Head.TEMPO] = round(setup.bpm * 100)
+    if select := setup.preset_select:
+        head[Head.SELECT_SOURCE] = source_names(pairs).index(select.source)
+        head[Head.SELECT_STATUS] = midi.PROGRAM | select.channel - 1
+    head[Head.ALONE], head[Head.ATTACHED], head[Head.FOLLOWS] = alone, attached, follows
+    head[Head.OPTIONS] = tables.add(_options(setup, pairs))
+    head += [tables.add_preset(preset.routes) for preset in presets]
+    if len(tables.words) > 0xFFFF:
+        raise FivepinError("the setup has more routes than the box can hold: remove some presets")
+    return struct.pack(f"<{len(tables.words)}H", *head, *tables.words[len(head) :])
+
+
+def default_presets(pairs: int) -> tuple[model.Preset, ...]:
+    numbers = range(1, pairs + 1)
+    merger = [
+        model.Route((f"in{n}",), tuple(f"out{other}" for other in numbers if other != n or pairs == 1))
+        for n in numbers
+    ]
+    bridge = [model.Route((f"in{n}",), (f"usb{n}",)) for n in numbers]
+    bridge += [model.Route((f"usb{n}",), (f"out{n}",)) for n in numbers]
+    return model.Preset("merger", tuple(merger)), model.Preset("bridge", tuple(bridge))
+
+
+def _options(setup: model.Setup, pairs: int) -> list[int]:
+    words = []
+    for name in output_names(pairs)[:pairs]:
+        options = setup.outputs.get(name, model.OutputOptions())
+        words += [options.running_status, options.active_sensing, options.sysex_gap_ms, options.byte_gap_us]
+    return words
+
+
+@functools.lru_cache(maxsize=2048)
+def _statuses(route: model.Route) -> frozenset[int]:
+    types = (frozenset(model.TYPES) if route.only is None else route.only) - route.block
+    taken = {
+        status
+        for status in range(midi.NOTE_OFF, 0x100)
+        if _TYPE_OF_STATUS.get(status & 0xF0 if status < midi.SYSEX else status) in types
+        and (status >= midi.SYSEX or (status & 15) + 1 in route.channels)
+    }
+    if "sensing" in route.allow:
+        taken.add(midi.SENSING)
+    if "reset" in route.allow or route.only is None:
+        taken.add(midi.RESET)
+    return frozenset(taken)
+
+
+def _notes(route: model.Route) -> range:
+    """Those that it takes and that its transposition leaves in range."""
+    return range(max(route.notes[0], -route.transpose), min(route.notes[1], 127 - route.transpose) + 1)
+
+
+def _does(route: model.Route) -> int:
+    flags = {
+        Does.CHANNEL: route.to_channel is not None,
+        Does.TRANSPOSE: route.transpose != 0,
+        Does.VELOCITY: route.velocity != (1, 127),
+        Does.CONTROLLERS: bool(route.controllers),
+        Does.DIVIDE: route.clock_divider > 1,
+        Does.SCRIPT: route.script is not None,
+        Does.PICK_NOTES: _notes(route) != range(128),
+        Does.PASS_RESET: "reset" in route.allow,
+    }
+    return sum(flag for flag, applies in flags.items() if applies)
+
+
+def _mask(flags: Iterable[object]) -> int:
+    return sum(1 << index for index, flag in enumerate(flags) if flag)
+
+
+class _Tables:
+    def __init__(self, pairs: int, scripts: Sequence[model.Script], head_size: int) -> None:
+        self.words = [0] * head_size
+        self._pairs = pairs
+        self._scripts = scripts
+        self._offsets: dict[tuple[int, ...], int] = {}
+
+    def add(self, words: Iterable[int]) -> int:
+        """Equal rows are stored once."""
+        row = tuple(words)
+        if row not in self._offsets:
+            self._offsets[row] = len(self.words)
+            self.words += row
+        return self._offsets[row]
+
+    def add_preset(self, routes: Sequence[model.Route]) -> int:
+        routes = list(dict.fromkeys(routes))
+        scripted = [route for route in routes if route.script]
+        slots = [0] * (2 * SCRIPT_SLOTS)
+        for slot, route in enumerate(scripted):
+            assert route.script
+            slots[2 * slot : 2 * slot + 2] = 1 + self._scripts.index(route.script), self._outputs([route])
+        groups = [routes[at : at + _GROUP_SIZE] for at in range(0, len(routes), _GROUP_SIZE)]
+        placed = [(group, self._add_group(group, scripted)) for group in groups]
+        routings = [self._add_routing(source, placed, scripted) for source in source_names(self._pairs)]
+        return self.add([any(route.priority for route in routes), *slots, *routings])
+
+    def _outputs(self, routes: Iterable[model.Route]) -> int:
+        named = {name for route in routes for name in route.outputs}
+        return _mask(name in named for name in output_names(self._pairs))
+
+    def _route_row(self, route: model.Route, scripted: list[model.Route]) -> list[int]:
+        return [
+            self._outputs([route]),
+            _does(route),
+            (route.to_channel or 1) - 1,
+            route.transpose + 128,
+            *route.velocity,
+            self.add([*(0x8000 | old << 8 | new for old, new in route.controllers), 0]),
+            route.clock_divider,
+            scripted.index(route) if route.script else 0,
+        ]
+
+    def _add_group(self, routes: list[model.Route], scripted: list[model.Route]) -> int:
+        statuses, notes = [_statuses(route) for route in routes], [_notes(route) for route in routes]
+        by_status = self.add(_mask(status in taken for taken in statuses) for status in range(0x80, 0x100))
+        by_note = self.add(_mask(note in taken for taken in notes) for note in range(128))
+        offsets = [0] * _GROUP_SIZE
+        for index, route in enumerate(routes):
+            offsets[slot_of(1 << index)] = self.add(self._route_row(route, scripted))
+        return self.add([by_status, by_note, *offsets])
+
+    def _add_routing(
+        self, source: str, groups: list[tuple[list[model.Route], int]], scripted: list[model.Route]
+    ) -> int:
+        own = [route for group, _ in groups for route in group if source in route.sources]
+        playing = [route for route in own if _statuses(route) & _CHANNEL_STATUSES]
+        untouched = Does.DIVIDE | Does.PASS_RESET
+        plain = all(
+            _statuses(route) >= _CHANNEL_STATUSES and not _does(route) & ~untouched for route in playing
+        )
+        signature = _signature(own, scripted)
+        priorities = [
+            max((route.priority for route in own if name in route.outputs), default=0)
+            for name in output_names(self._pairs)
+        ]
+        row = [
+            self._outputs(playing) if plain else 0,
+            self._outputs(own),
+            _mask(source in route.sources for route in scripted),
+            signature & 0x7FFF,
+            signature >> 15,
+            *(_mask(priority >> plane & 1 for priority in priorities) for plane in range(3)),
+        ]
+        for group, offset in groups:
+            if mask := _mask(source in route.sources for route in group):
+                row += [mask, offset]
+        return self.add([*row, 0])
+
+
+def _signature(routes: list[model.Route], scripted: list[model.Route]) -> int:
+    """Equal in two presets, or two setups, if the source's routes are. 0 stands for none."""
+    described = sorted(
+        repr(
+            (
+                replace(
+                    route,
+                    sources=(),
+                    outputs=(),
+                    channels=frozenset(),
+                    only=None,
+                    block=frozenset(),
+                    allow=frozenset(),
+                ),
+                sorted(route.outputs),
+                sorted(_statuses(route)),
+                _does(route),
+                route.script and scripted.index(route),
+            )
+        )
+        for route in routes
+    )
+    return zlib.crc32("".join(described).encode()) & 0x3FFFFFFF | 1 if routes else 0
