@@ -44,7 +44,9 @@ def answer(rig, line):
 
 
 def test_the_fast_core_matches_the_plain_one_on_every_opcode():
-    result = json.loads(subprocess.check_output(script_command("compare_cores.mjs")))
+    with subprocess.Popen(script_command("compare_cores.mjs"), stdout=subprocess.PIPE) as node:
+        result = json.loads(node.stdout.readline())
+        node.kill()
     assert result["differences"] == [] and result["sameMemory"] and result["share"] > 0.5
 
 

@@ -30,9 +30,8 @@ def run(args: argparse.Namespace) -> int:
         raise SetupError(str(args.file), [Problem(1, str(error))]) from None
     print(f"{args.file} is right for {name}: {len(compiled)} bytes when compiled.")
     for number, preset in enumerate(setup.presets):
-        print(
-            f"  preset {number}, {preset.name}: {len(preset.routes)} route{'s' * (len(preset.routes) != 1)}"
-        )
+        count = len(preset.routes)
+        print(f"  preset {number}, {preset.name}: {count} route{'s' * (count != 1)}")
     if not setup.presets:
         print("  It has no routes, so the box uses its default ones.")
     return 0

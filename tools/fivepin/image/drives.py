@@ -5,6 +5,7 @@ import re
 import string
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from fivepin.board.chips import CHIPS, Chip
@@ -14,6 +15,7 @@ LINUX_MOUNTS = Path("/proc/self/mounts")
 LINUX_LABELS = Path("/dev/disk/by-label")
 MACOS_VOLUMES = Path("/Volumes")
 _POLL_S = 0.25
+_POLLS_TO_MOUNT = 12  # a desktop mounts it within this
 _REMOVABLE = 2  # GetDriveType
 _NO_ERROR_DIALOGS = 1  # SetErrorMode: an empty card reader would ask for a disk
 
@@ -30,8 +32,8 @@ def boot_drives() -> list[Path]:
     return [drive for drive in _mounted() if chip_of(drive)]
 
 
-def wait_for_drive(chip: Chip, seconds: float) -> Path:
-    deadline = time.monotonic() + seconds
+def wait_for_drive(chip: Chip, seconds: float, say: Callable[[str], None]) -> Path:
+    deadline, polls_unmounted = time.monotonic() + seconds, 0
     while True:
         drives = boot_drives()
         fitting = [drive for drive in drives if chip_of(drive) == chip]
@@ -42,15 +44,15 @@ def wait_for_drive(chip: Chip, seconds: float) -> Path:
             raise FivepinError(f"{len(fitting)} boards are waiting ({names}); choose one with --drive")
         if time.monotonic() >= deadline:
             raise FivepinError(_why_none(chip, drives))
+        polls_unmounted += is_unmounted(chip)
+        if polls_unmounted == _POLLS_TO_MOUNT:
+            say(_why_none(chip, []))
         time.sleep(_POLL_S)
 
 
-def unmounted_advice(chip: Chip) -> str | None:
+def is_unmounted(chip: Chip) -> bool:
     """A Linux without a desktop sees the drive but does not mount it."""
-    label = LINUX_LABELS / chip.boot_drive
-    if not label.exists():
-        return None
-    return f"the {chip.boot_drive} drive is not mounted; mount it with: udisksctl mount -b {label}"
+    return (LINUX_LABELS / chip.boot_drive).exists()
 
 
 def copy_image(image: bytes, drive: Path) -> None:
@@ -71,7 +73,10 @@ def copy_image(image: bytes, drive: Path) -> None:
 def _why_none(chip: Chip, others: list[Path]) -> str:
     if others:
         return f"the board at {others[0]} is not an {chip.name.upper()}; check --board"
-    return unmounted_advice(chip) or (
+    if is_unmounted(chip):
+        label = LINUX_LABELS / chip.boot_drive
+        return f"the {chip.boot_drive} drive is not mounted; run `udisksctl mount -b {label}`"
+    return (
         f"no {chip.boot_drive} drive appeared; hold BOOTSEL while you plug the board in, "
         "and use a USB cable that carries data"
     )

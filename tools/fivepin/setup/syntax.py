@@ -9,7 +9,7 @@ _PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
 _REMEDIES = {  # by how tomllib's message starts
     "Cannot overwrite": "this is set twice; remove one, or start a new [[route]] above it",
     "Duplicate inline": "a key is set twice between { and }; remove one",
-    "Cannot declare": "this is there twice; join the two, or write [[route]] and [[preset]] with two brackets",
+    "Cannot declare": "this is there twice; join the two, or use two brackets for [[route]] and [[preset]]",
     "Cannot mutate": "this was already set with = further up; keep one of the two",
     "Unclosed array": "a list lacks a comma or its closing ]; write it like [1, 2]",
     "Unclosed inline": "{ lacks a comma or its closing }; write it on one line, like { 1 = 74, 2 = 75 }",
