@@ -2,7 +2,8 @@
 
 from collections import deque
 
-_CODE_LENGTHS = (0, 0, 2, 3, 3, 1, 2, 3, 3, 3, 3, 3, 2, 2, 3, 1)
+from support.midi_streams import CIN_LENGTH
+
 _POLL_US = 500
 _LOOP_STEP_US = 100
 
@@ -62,7 +63,7 @@ class RigLink:
         packets = self.rig.usb.packets
         for _, packet in packets[self._packets_read :]:
             if packet[0] >> 4 == self._cable:
-                for byte in packet[1 : 1 + _CODE_LENGTHS[packet[0] & 15]]:
+                for byte in packet[1 : 1 + CIN_LENGTH[packet[0] & 15]]:
                     self._hear(byte)
         self._packets_read = len(packets)
 

@@ -74,7 +74,7 @@ class LoopTest:
 
     @contextmanager
     def _watching(self, inputs: Sequence[str], outputs: Sequence[str]) -> Iterator[Watch]:
-        """After an interruption the box unmutes by itself a second later, when no probe is left in the cable."""
+        """After an interruption the box unmutes by itself, when no probe is left in the cable."""
         watch = Watch(self._client, inputs, outputs, mute=inputs)
         watch.poll()
         watch.lost = 0

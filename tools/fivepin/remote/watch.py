@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from fivepin.midi import SYSEX
 from fivepin.remote.client import EVENTS_PER_BATCH, Client
 from fivepin.traffic import Heard, Listener
 from fivepin_firmware.protocol import COUNTER_MASK
@@ -21,21 +22,26 @@ class Watch:
         self._listeners: dict[tuple[str, bool], Listener] = {}
         self._began = client.link.now()
         self._offset: int | None = None
+        # Lost events lie behind those that the box still holds, so until then a SysEx may have a hole.
+        self._gap_ahead = False
 
     def poll(self) -> list[Heard]:
         heard = []
         for _ in range(_BATCHES_PER_POLL):
             batch = self._client.monitor(*self._ports)
-            if batch.lost:
-                self.lost += batch.lost
-                self._listeners.clear()  # a SysEx with a hole in it must not pass for whole
+            self.lost += batch.lost
+            self._gap_ahead |= batch.lost > 0
             for event in batch.events:
                 key = event.port, event.is_output
                 if key not in self._listeners:
                     self._listeners[key] = Listener(*key)
                 time = self._unwrapped(event.time)
-                heard += self._listeners[key].hear((time, byte) for byte in event.data)
+                whole = self._listeners[key].hear((time, byte) for byte in event.data)
+                heard += [each for each in whole if not (self._gap_ahead and each.message[0] == SYSEX)]
             if len(batch.events) < EVENTS_PER_BATCH:
+                if self._gap_ahead:
+                    self._listeners.clear()
+                    self._gap_ahead = False
                 break
         return heard
 
@@ -43,7 +49,7 @@ class Watch:
         self._client.monitor()
 
     def _unwrapped(self, stamp: int) -> int:
-        """The box's clock wraps every nine minutes. Ours says how often it did, even through a long silence."""
+        """The box's clock wraps every nine minutes. Ours says how often, even through a silence."""
         ours = round((self._client.link.now() - self._began) * 1e6)
         if self._offset is None:
             self._offset = ours - stamp

@@ -1,6 +1,7 @@
 """Draws a simulation: the notes on each output, then load and delay over time."""
 
 import io
+import itertools
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from fivepin.sim.summary import load_of
 from fivepin.traffic import label
 
 SUFFIXES = (".png", ".svg", ".pdf")
+_MOST_LOAD_STEPS = 100
 
 
 def plot(path: Path, outcome: Outcome, names: Mapping[str, str], title: str) -> None:
@@ -36,7 +38,7 @@ def plot(path: Path, outcome: Outcome, names: Mapping[str, str], title: str) -> 
         if port.delays:
             times, delays = zip(*((time / 1e6, micros / 1000) for time, micros in port.delays), strict=True)
             delay.plot(times, delays, ".", markersize=3, color=colour, label=name, rasterized=True)
-    _finish(load, "Load on the DIN wires", "%")
+    _finish(load, f"Load on the DIN wires, in steps of {_load_step(outcome.duration) / 1e6:g} s", "%")
     _finish(delay, "Delay in the box", "ms")
     delay.set(xlabel="Seconds", xlim=(0, max(outcome.duration, 1000) / 1e6))
     picture = io.BytesIO()
@@ -71,12 +73,21 @@ def _draw_notes(axes: Any, notes: list[tuple[int, int, int]], colour: Any, title
     _frame(axes, title)
 
 
+def _load_step(duration: int) -> int:
+    """Long enough to give a line that the eye can follow."""
+    steps = (LOAD_WINDOW_US * 10**power * digit for power in itertools.count() for digit in (1, 2, 5))
+    return next(step for step in steps if duration <= _MOST_LOAD_STEPS * step)
+
+
 def _draw_load(axes: Any, port: PortLog, duration: int, colour: Any, name: str) -> None:
-    windows = range(duration // LOAD_WINDOW_US + 1)
-    loads = [load_of(port.window_bytes[window], LOAD_WINDOW_US) for window in windows]
-    times = [window * LOAD_WINDOW_US / 1e6 for window in windows]
+    step = _load_step(duration)
+    sizes = [0] * (duration // step + 1)
+    for window, size in port.window_bytes.items():
+        sizes[window * LOAD_WINDOW_US // step] += size
+    loads = [load_of(size, step) for size in sizes]
+    times = [n * step / 1e6 for n in range(len(loads) + 1)]
     style = {"zorder": 3} if port.is_output else {"linestyle": ":", "zorder": 2}
-    axes.step(times, loads, where="post", linewidth=1, color=colour, label=name, **style)
+    axes.step(times, [*loads, loads[-1]], where="post", linewidth=1.2, color=colour, label=name, **style)
 
 
 def _finish(axes: Any, title: str, unit: str) -> None:

@@ -24,7 +24,7 @@ def summary(outcome: Outcome, names: Mapping[str, str]) -> str:
     for port in outcome.ports:
         if port.late >= _NOTICEABLY_LATE_US:
             lines.append(
-                f"The sender on {port.name} ran up to {_ms(port.late)} late: its file is denser than a DIN wire."
+                f"The sender on {port.name} ran up to {_ms(port.late)} late: the file outruns the wire."
             )
     if outcome.stalled:
         lines.append("The box stopped passing messages before all had left.")

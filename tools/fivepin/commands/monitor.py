@@ -1,0 +1,83 @@
+"""`fivepin monitor`: decoded live traffic."""
+
+import argparse
+import math
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from fivepin.arguments import find_watched, positive_number
+from fivepin.remote.client import Client
+from fivepin.remote.connection import add_box_command, connect
+from fivepin.remote.saved import read_names
+from fivepin.remote.simulated import Desk
+from fivepin.remote.watch import Watch
+from fivepin.report import counted
+from fivepin.sim.playlist import add_play_option, cue, load_playlist
+from fivepin.traffic import CHATTER, MonitorLines
+
+_POLL_SECONDS = 0.01
+_SIMULATED_SECONDS = 2.0  # when nothing else would end it
+
+
+def register(subparsers: Any) -> None:
+    parser = add_box_command(subparsers, "monitor", "show the messages that pass a box's ports, until Ctrl-C")
+    parser.add_argument(
+        "ports", metavar="PORT", nargs="*", help="as in1 or out2, or by your name (default: all)"
+    )
+    parser.add_argument("--clock", action="store_true", help="also show clock ticks and active sensing")
+    parser.add_argument("--seconds", type=positive_number, help="end after this long")
+    add_play_option(parser, "with --sim: play")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    with connect(args) as client:
+        names = read_names(client).ports
+        sources, outputs = find_watched(args.ports, client.info().pairs, names)
+        watch, lines = Watch(client, sources, outputs), MonitorLines(names)
+        watch.poll()
+        finished = _start_playing(client, args, names)
+        if not args.sim:
+            print("Listening. Ctrl-C ends it.", file=sys.stderr)
+        shown = hidden = lost = 0
+        with suppress(KeyboardInterrupt):
+            ending = False
+            while True:
+                client.link.sleep(_POLL_SECONDS)
+                ending = finished()
+                for heard in watch.poll():
+                    if heard.message in CHATTER and not (
+                        args.clock or (heard.port == "clock" and args.ports)
+                    ):
+                        hidden += 1
+                    else:
+                        shown += 1
+                        print(lines.line(heard))
+                if watch.lost > lost:
+                    print(
+                        f"{'':9}  ({counted(watch.lost - lost, 'event')} not shown: too fast for the monitor)"
+                    )
+                    lost = watch.lost
+                sys.stdout.flush()
+                if ending:
+                    break
+        watch.stop()
+    unseen = f"; --clock would show {hidden:,} more" if hidden else ""
+    print(f"{counted(shown, 'message')}{unseen}.", file=sys.stderr)
+    return 0
+
+
+def _start_playing(client: Client, args: argparse.Namespace, names: dict[str, str]) -> Callable[[], bool]:
+    """Returns the test for when to end."""
+    link, seconds = client.link, args.seconds or math.inf
+    if isinstance(link, Desk) and args.play:
+        box = link.box
+        cue(box, load_playlist(args.play, client.info().pairs, names))
+        if not args.seconds:
+            return lambda: box.run_until_quiet(box.now)
+    elif args.sim and not args.seconds:
+        seconds = _SIMULATED_SECONDS
+    end = link.now() + seconds
+    return lambda: link.now() >= end

@@ -1,0 +1,59 @@
+"""`fivepin status`: what a box is doing, port by port."""
+
+import argparse
+from datetime import timedelta
+from typing import Any
+
+from fivepin.remote.client import Client
+from fivepin.remote.connection import add_box_command, connect
+from fivepin.remote.replies import PortStatus
+from fivepin.remote.saved import Names, read_names
+from fivepin.report import counted, discards_text, table
+from fivepin.traffic import label
+
+_SENSING = {"off": "-", "alive": "alive", "lost": "LOST"}
+
+
+def register(subparsers: Any) -> None:
+    add_box_command(subparsers, "status", "show a box's ports, counters and last error").set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    with connect(args) as client:
+        names = read_names(client)
+        print(_overview(client, names), _ports(client, names), sep="\n\n")
+    return 0
+
+
+def _overview(client: Client, names: Names) -> str:
+    info, status, free = client.info(), client.status(), client.free_memory()
+    preset = names.presets[status.preset] if status.preset < len(names.presets) else ""
+    saved = f"{status.setup_size:,} of {info.setup_capacity:,} bytes, checksum {status.setup_checksum:08X}"
+    error = client.last_error()
+    return table(
+        [
+            ("Box", f"Fivepin {info.board}, serial number {info.serial}"),
+            ("Firmware", f"{info.version} on {info.runtime}"),
+            ("Running for", f"{timedelta(seconds=status.seconds)}, {counted(status.restarts, 'restart')}"),
+            ("Free heap", f"{free:,} bytes" if free else "not measured"),
+            ("Setup", saved if status.setup_size else "none saved, so the built-in routes apply"),
+            ("Preset", f'{status.preset} "{preset}" ({status.presets} in all)'),
+            ("Clock", f"{status.bpm:g} BPM, transport {'running' if status.running else 'stopped'}"),
+            ("Last error", f"{error} ({counted(status.errors, 'error')} so far)" if error else "none"),
+        ]
+    )
+
+
+def _ports(client: Client, names: Names) -> str:
+    def row(port: PortStatus, state: str) -> tuple[str, ...]:
+        counts = f"{port.messages:,}", f"{port.bytes:,}"
+        return label(port.name, names.ports), *counts, state, discards_text(port.discards)
+
+    rows = [
+        ("Source", "Messages", "Bytes", "Sensing", "Discarded"),
+        *(row(source, _SENSING[source.sensing]) for source in client.sources()),
+        ("",) * 5,
+        ("Output", "Messages", "Bytes", "Overload", "Discarded"),
+        *(row(output, "NOW" if output.overloaded else "-") for output in client.outputs()),
+    ]
+    return table(rows, numeric=(1, 2))
