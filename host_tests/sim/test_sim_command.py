@@ -112,7 +112,7 @@ def test_seconds_cuts_a_song_short():
 
 
 def test_a_script_that_fails_is_reported():
-    Path("bad.py").write_text("def fail(message):\n    yield 1 / 0\n")
+    Path("bad.py").write_text("def fail(*_):\n    yield 1 / 0\n")
     Path("bad.toml").write_text('[[route]]\nfrom = "in1"\nto = "out1"\nscript = "bad.py:fail"\n')
     result = run("sim", "--setup", "bad.toml", "--no-computer", "--play", "in1=song.mid")
     assert result.status == 1 and "bad.py" in result.lines[-1]

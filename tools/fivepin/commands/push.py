@@ -24,8 +24,8 @@ def run(args: argparse.Namespace) -> int:
         compiled = compile_setup(load_setup(args.file, info.pairs, info.board), info.pairs)
         if len(compiled) > info.setup_capacity:
             raise FivepinError(
-                f"{args.file}: it compiles to {len(compiled):,} bytes and the box holds {info.setup_capacity:,}; "
-                "remove presets, scripts or comments"
+                f"{args.file}: it compiles to {len(compiled):,} bytes and the box holds "
+                f"{info.setup_capacity:,}; remove presets, scripts or comments"
             )
         with progress_bar("Sending", len(compiled)) as advance:
             client.push(compiled, advance)

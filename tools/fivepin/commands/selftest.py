@@ -28,7 +28,7 @@ def register(subparsers: Any) -> None:
         "--loop",
         metavar="OUT=IN",
         action="append",
-        help="with --sim: where a cable is, as out2=in3, or none (default: as --out and --in say, else out1=in1)",
+        help="with --sim: a cable, as out2=in3, or none (default: as --out and --in say, else out1=in1)",
     )
     parser.set_defaults(run=run)
 
@@ -51,10 +51,9 @@ def run(args: argparse.Namespace) -> int:
                     result = test.measure(start, end, args.count, mute=looped)
                     print(_report(start, end, result))
                     verdicts.append(result.passed)
-                if source not in (None, end):
-                    print(
-                        f"{start} comes back on {end}, {'as well as' if source in reached else 'not on'} {source}."
-                    )
+                else:
+                    instead = "as well as" if source in reached else "not on"
+                    print(f"{start} comes back on {end}, {instead} {source}.")
     if not looped:
         print(f"Nothing from {output or 'any OUT'} came back on any IN. {_NOTHING_BACK}")
     elif not verdicts:

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,7 @@ def plot(path: Path, outcome: Outcome, names: Mapping[str, str], title: str) -> 
     rolls = [notes_of(port, outcome.duration) if port.is_output else [] for port in active]
     heights = [1.0] * sum(map(bool, rolls)) + [1.1, 1.1]
     figure = Figure(figsize=(11, 0.6 + 1.55 * sum(heights)), layout="constrained")
-    figure.suptitle(title, parse_math=False)
+    figure.suptitle(textwrap.fill(title, 100), parse_math=False)
     *roll_axes, load, delay = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     free_rolls = iter(roll_axes)
     for port, colour, notes in zip(active, shades, rolls, strict=True):
@@ -76,7 +77,7 @@ def _draw_notes(axes: Any, notes: list[tuple[int, int, int]], colour: Any, title
 def _load_step(duration: int) -> int:
     """Long enough to give a line that the eye can follow."""
     steps = (LOAD_WINDOW_US * 10**power * digit for power in itertools.count() for digit in (1, 2, 5))
-    return next(step for step in steps if duration <= _MOST_LOAD_STEPS * step)
+    return next(int(step) for step in steps if duration <= _MOST_LOAD_STEPS * step)
 
 
 def _draw_load(axes: Any, port: PortLog, duration: int, colour: Any, name: str) -> None:

@@ -19,7 +19,7 @@ def load_of(size: int, micros: int) -> float:
 def summary(outcome: Outcome, names: Mapping[str, str]) -> str:
     rows = [("", "Messages", "Load", "Peak", "Delay", "Worst", "Discarded")]
     rows += [_row(port, outcome.duration, names) for port in outcome.ports if port.messages or port.discards]
-    lines = [f"{outcome.duration / 1e6:,.1f} s of MIDI time"]
+    lines = [f"{outcome.duration / 1e6:,.{1 if outcome.duration >= 1e6 else 3}f} s of MIDI time"]
     lines.append(table(rows, numeric=range(1, 6)) if len(rows) > 1 else "No message passed any port.")
     for port in outcome.ports:
         if port.late >= _NOTICEABLY_LATE_US:
