@@ -1,0 +1,190 @@
+"""What the page can ask for. Each public method of `Api` answers POST /api/<its name>."""
+
+import base64
+import secrets
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from fivepin.board.files import board_names, load_board
+from fivepin.data import data_path
+from fivepin.editor.connection import Connection
+from fivepin.editor.document import NEW_NAME, Document, checked_size, read_draft
+from fivepin.editor.draft import Draft, Target
+from fivepin.editor.view import document_view
+from fivepin.errors import FivepinError
+from fivepin.remote.saved import script_files
+from fivepin.setup.compiler import file_bytes_of
+from fivepin.sim.files import read_events
+
+Answer = dict[str, Any] | None
+
+_DISK_SECONDS = 0.5
+
+
+class Editor:
+    """Answers requests from any thread. Every answer tells the page how the box and the document stand."""
+
+    def __init__(self, document: Document, connection: Connection) -> None:
+        self.document, self.connection = document, connection
+        self._api = Api(document, connection)
+        self._lock = threading.Lock()
+        self._run = secrets.token_hex(4)  # so that a page left open notices a new server
+        self._looked_at = 0.0
+        self._is_first_box = True
+
+    def knows(self, name: str) -> bool:
+        return name == "live" or (not name.startswith("_") and name in vars(Api))
+
+    def answer(self, name: str, arguments: dict[str, Any]) -> dict[str, Any]:
+        if name == "live":
+            return self._live(**arguments)
+        with self._lock:
+            revision = self.document.revision
+            return (getattr(self._api, name)(**arguments) or {}) | self._news(revision)
+
+    def _live(
+        self,
+        run: str | None = None,
+        revision: int | None = None,
+        seen: list[int] | None = None,
+        watch: str | None = None,
+    ) -> dict[str, Any]:
+        self.connection.page_asked(watch)
+        if run != self._run:
+            revision = seen = None
+        with self._lock:
+            self._follow_box()
+            if time.monotonic() - self._looked_at > _DISK_SECONDS:
+                self._looked_at = time.monotonic()
+                self.document.look_at_disk()
+            news = self._news(revision)
+        return news | {"traffic": self.connection.feed.since(seen)}
+
+    def _news(self, revision: int | None) -> dict[str, Any]:
+        news = {"box": self.connection.view()}
+        if revision != self.document.revision:
+            news["doc"] = document_view(self.document) | {"run": self._run}
+        return news
+
+    def _follow_box(self) -> None:
+        """The box decides the board. Started without a file, the editor shows what the box holds."""
+        if poller := self.connection.poller:
+            self.document.set_target(Target(poller.info.board, poller.info.pairs))
+            if self._is_first_box and not (self.document.named or self.document.draft.data):
+                with suppress(FivepinError):
+                    self._api.read()
+            self._is_first_box = False
+
+
+class Api:
+    def __init__(self, document: Document, connection: Connection) -> None:
+        self._document, self._connection = document, connection
+        self._folder = document.path.parent
+
+    def edit(self, action: str, arguments: dict[str, Any], revision: int) -> None:
+        if revision != self._document.revision:
+            raise FivepinError("The setup changed elsewhere just now, so this was not done. Try again.")
+        self._document.edit(action, arguments)
+
+    def text(self, text: str) -> None:
+        self._document.set_text(text)
+
+    def undo(self) -> None:
+        self._document.undo()
+
+    def redo(self) -> None:
+        self._document.redo()
+
+    def board(self, name: str) -> None:
+        if name not in board_names():
+            raise FivepinError(f'There is no board called "{name}".')
+        self._document.set_target(Target(name, load_board(name).pairs))
+
+    def files(self) -> Answer:
+        files, examples = (_setups_in(folder) for folder in (self._folder, data_path("examples")))
+        return {"folder": str(self._folder), "files": files, "examples": examples}
+
+    def open(self, name: str | None = None, data: str | None = None, example: str | None = None) -> None:
+        """A file in the folder, a copy of one that the browser sends, an example, or a new setup."""
+        if example is not None:
+            self._document.start(self._in_folder(example), self._example(example))
+        elif name is None:
+            self._document.start(self._folder / NEW_NAME, Draft())
+        elif data is None:
+            self._document.open(self._in_folder(name))
+        else:
+            self._document.start(self._in_folder(name), checked_size(Draft(base64.b64decode(data)), name))
+
+    def save(self, name: str | None = None, overwrite: bool = False) -> None:
+        self._document.save(None if name is None else self._in_folder(name), overwrite)
+
+    def reload(self) -> None:
+        self._document.reload()
+
+    def keep(self) -> None:
+        self._document.keep_mine()
+
+    def send(self, preset: int = 0) -> None:
+        """The box goes on with the preset that is on the screen."""
+        verdict = self._document.verdict
+        if verdict.setup is None or verdict.compiled is None:
+            raise FivepinError(f"Not sent: {verdict.problems[0].message}")
+        with self._connection.box() as box:
+            box.client.push(verdict.compiled)
+            if len(verdict.setup.presets) > 1:
+                box.client.preset(preset)
+
+    def read(self) -> None:
+        with self._connection.box() as box:
+            compiled = box.client.pull()
+        if compiled is None:
+            raise FivepinError("The box has no setup to read: it uses its built-in routes.")
+        self._document.adopt(Draft(file_bytes_of(compiled), script_files(compiled, Path())))
+
+    def command(self, name: str, value: Any = None) -> None:
+        with self._connection.box() as box:
+            if name in ("preset", "tempo"):
+                getattr(box.client, name)(value)
+            elif name in ("start", "stop", "resume", "tap", "panic"):
+                getattr(box.client, name)()
+            elif name == "dismiss":
+                box.dismiss_error()
+            else:
+                raise FivepinError(f'There is no command called "{name}".')
+
+    def note(self, port: str, channel: int, note: int, velocity: int) -> None:
+        if not (1 <= channel <= 16 and 0 <= note <= 127 and 0 <= velocity <= 127):
+            raise FivepinError("A note needs a channel from 1 to 16, and a number and a velocity up to 127.")
+        with self._connection.simulated() as simulation:
+            simulation.send_to(port, bytes([(0x90 if velocity else 0x80) + channel - 1, note, velocity]))
+
+    def play(self, name: str, data: str, port: str) -> None:
+        events = read_events(base64.b64decode(data), name)
+        with self._connection.simulated() as simulation:
+            simulation.play(name, port, events)
+
+    def hush(self, port: str) -> None:
+        with self._connection.simulated() as simulation:
+            simulation.hush(port)
+
+    def _in_folder(self, name: str) -> Path:
+        """The page reaches only setup files, and only in the folder that the editor was started on."""
+        name = name.strip()
+        if not name.strip(".") or PureWindowsPath(name).name != name or not name.isprintable():
+            raise FivepinError(f'"{name}" cannot be a file\'s name here; give a plain name without a folder.')
+        return self._folder / (name if name.lower().endswith(".toml") else f"{name}.toml")
+
+    def _example(self, name: str) -> Draft:
+        folder = data_path("examples")
+        if name not in _setups_in(folder):
+            raise FivepinError(f'There is no example called "{name}".')
+        draft = read_draft(folder / name)
+        scripts = (path for path in folder.rglob("*.py") if path.name.encode() in draft.data)
+        return Draft(draft.data, {path.relative_to(folder): path.read_bytes() for path in scripts})
+
+
+def _setups_in(folder: Path) -> list[str]:
+    return sorted(path.name for path in folder.glob("*.toml") if path.name != "pyproject.toml")

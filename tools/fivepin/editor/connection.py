@@ -1,0 +1,123 @@
+"""Keeps in touch with the box while a page is open, and finds it again after it was unplugged."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from fivepin.editor.feed import Feed
+from fivepin.editor.poller import Poller
+from fivepin.editor.simulation import Simulation
+from fivepin.errors import FivepinError
+from fivepin.remote.client import Client
+from fivepin.remote.link import Link, LinkError
+
+PAGE_SECONDS = 1.5  # a page that has not asked for this long is closed or hidden
+RETRY_SECONDS = 1.5
+_TICK_SECONDS = 0.01
+
+
+class Connection:
+    """One thread polls. Others take turns with it through `box()` and `simulated()`."""
+
+    def __init__(self, find: Callable[[], Link] | Simulation) -> None:
+        self.feed = Feed()
+        self._find = find
+        self._simulation = find if isinstance(find, Simulation) else None
+        self._poller: Poller | None = None
+        self._without: dict[str, Any] = {"state": "absent", "reason": ""}
+        self._retry_at = 0.0
+        self._asked: dict[str | None, float] = {}  # when a page last asked, by its monitor's port filter
+        self._lock = threading.Lock()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="box", daemon=True)
+
+    def start(self) -> None:
+        self._connect()
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+        if self._poller:
+            with suppress(FivepinError):
+                self._poller.rest()
+            self._poller.client.link.close()
+
+    def page_asked(self, wanted: str | None) -> None:
+        now = time.monotonic()
+        self._asked = {key: at for key, at in self._asked.items() if now - at < PAGE_SECONDS} | {wanted: now}
+
+    @property
+    def poller(self) -> Poller | None:
+        return self._poller
+
+    def view(self) -> dict[str, Any]:
+        poller = self._poller
+        view = poller.view if poller else self._without
+        if self._simulation:
+            return view | {"simulated": True, "songs": self._simulation.songs_view()}
+        return view
+
+    @contextmanager
+    def box(self) -> Iterator[Poller]:
+        with self._lock:
+            if self._poller is None:
+                raise FivepinError("No box is connected. Your edits are safe; plug it in and try again.")
+            try:
+                yield self._poller
+                self._poller.read_status()
+            except LinkError as error:
+                self._lose(error)
+                raise
+
+    @contextmanager
+    def simulated(self) -> Iterator[Simulation]:
+        if self._simulation is None:
+            raise FivepinError("Only a simulated box can be played from here; start the editor with --sim.")
+        with self._lock:
+            yield self._simulation
+
+    def _wanted(self) -> list[str | None]:
+        return [key for key, at in self._asked.items() if time.monotonic() - at < PAGE_SECONDS]
+
+    def _run(self) -> None:
+        while not self._closing.wait(_TICK_SECONDS if self._wanted() else 10 * _TICK_SECONDS):
+            with self._lock:
+                try:
+                    self._tick(self._wanted())
+                except FivepinError as error:
+                    self._lose(error)
+
+    def _tick(self, wanted: list[str | None]) -> None:
+        if not wanted:
+            if self._poller:
+                self._poller.rest()
+        elif self._poller:
+            self._poller.poll(wanted[0] if len(wanted) == 1 else None)
+            if self._simulation:
+                self._simulation.keep_step()
+        elif time.monotonic() >= self._retry_at:
+            self._connect()
+
+    def _connect(self) -> None:
+        link = None
+        try:
+            link = self._find if isinstance(self._find, Simulation) else self._find()
+            self._poller = Poller(Client(link), self.feed)
+        except FivepinError as error:
+            if link:
+                link.close()
+            # A box that is there but of no use, or a choice between several, needs the user.
+            missing = str(error).startswith("no Fivepin box found")
+            was_there = self._without["state"] == "lost"
+            state = "lost" if was_there and missing else "absent" if missing else "unusable"
+            self._without = {"state": state, "reason": str(error)}
+            self._retry_at = time.monotonic() + RETRY_SECONDS
+
+    def _lose(self, error: FivepinError) -> None:
+        if self._poller and not self._simulation:  # a simulated box is only ever busy
+            self._without = {"state": "lost", "reason": str(error)}
+            link, self._poller = self._poller.client.link, None
+            link.close()

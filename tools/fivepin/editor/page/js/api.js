@@ -1,0 +1,57 @@
+// Requests to the server.
+
+import { store, toast, update } from "./store.js";
+
+export async function request(path, body = {}) {
+  let response;
+  try {
+    response = await fetch(`api/${path}`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(body),
+    });
+  } catch {
+    update({ offline: true });
+    throw new Error("The editor's server does not answer.");
+  }
+  const answer = await response.json();
+  update({ offline: false });
+  if (answer.doc) showDocument(answer.doc);
+  if (answer.box) update({ box: answer.box });
+  if (!response.ok) throw Object.assign(new Error(answer.error), { conflict: answer.conflict });
+  return answer;
+}
+
+function showDocument(doc) {
+  if (doc.run === store.doc?.run && doc.revision < store.doc.revision) return;
+  // While a line of the text is half typed, the last good patch stays in sight, so that nothing jumps.
+  const isSame = doc.file.path === store.doc?.file.path && doc.board.name === store.doc.board.name;
+  doc.broken = !doc.setup;
+  if (doc.broken && isSame) doc.setup = store.doc.setup;
+  const presets = doc.setup?.presets.length ?? Infinity;
+  update({ doc, preset: Math.max(0, Math.min(store.preset, presets - 1)) });
+}
+
+let queue = Promise.resolve();
+
+/** Runs `work` after all that was asked for before, shows its error, and tells whether it succeeded. */
+export function inTurn(work) {
+  queue = queue.then(work).then(
+    () => true,
+    (error) => (toast(error.message, "error"), false),
+  );
+  return queue;
+}
+
+export function call(path, body) {
+  return inTurn(() => request(path, body));
+}
+
+export function base64Of(file) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result.slice(reader.result.lastIndexOf(",") + 1).replace(/^data:$/, ""));
+    reader.onerror = () => reject(new Error(`${file.name} cannot be read.`));
+    reader.readAsDataURL(file);
+  });
+}

@@ -1,0 +1,100 @@
+// The top bar (file, undo, box), the transport, and banners.
+
+import { chooseFile, command, read, redo, save, send, undo } from "./actions.js";
+import { call } from "./api.js";
+import { button, icon, iconButton, menu, numberField } from "./controls.js";
+import { h } from "./dom.js";
+import { inSync, store, update } from "./store.js";
+import { switchTheme } from "./theme.js";
+
+export function topBar() {
+  const { file, can_undo, can_redo, fingerprint } = store.doc;
+  const absent = store.box.state !== "connected";
+  const state = file.unsaved ? "Edited, not saved" : file.on_disk ? "Saved" : "No file yet";
+  return h(
+    "header.top",
+    {},
+    h("h1", {}, h("img", { src: "icon.svg", alt: "" }), h("span", {}, "Fivepin")),
+    h("div.file", { title: file.path }, h("b", {}, file.name), h("small", { class: { unsaved: file.unsaved } }, state)),
+    h(
+      "div.buttons",
+      {},
+      button("", "Open", chooseFile, { title: "Ctrl+O" }),
+      button("", "Save", save, { title: "Ctrl+S" }),
+      button("", "Save as", () => update({ dialog: { kind: "save" } })),
+      iconButton("undo", "Undo", undo, { disabled: !can_undo }),
+      iconButton("redo", "Redo", redo, { disabled: !can_redo }),
+      iconButton("theme", "Switch between light and dark", switchTheme),
+    ),
+    h(
+      "div.buttons.box",
+      {},
+      syncState(),
+      button("", "Read from box", read, { disabled: absent || store.box.holds === null }),
+      button(inSync() ? "" : ".primary", store.sending ? "Sending…" : "Send to box", send, {
+        disabled: absent || !fingerprint,
+        title: fingerprint ? "Ctrl+Enter" : "Fix the setup's problems first",
+      }),
+    ),
+  );
+}
+
+function syncState() {
+  const { box } = store;
+  const which = `${box.simulated ? "Simulated " : ""}${box.board}`;
+  const [kind, headline, detail] = store.offline
+    ? ["absent", "Box unknown", "The server has stopped"]
+    : box.state !== "connected"
+      ? ["absent", box.state === "lost" ? "Box unplugged" : "No box", "Editing the file only"]
+      : inSync()
+        ? ["same", "The box has this setup", which]
+        : ["differs", box.holds === null ? "The box has no setup yet" : "The box has another setup", which];
+  return h(
+    `div.sync.${kind}`,
+    { role: "status", title: box.reason },
+    icon({ absent: "minus", same: "check", differs: "warning" }[kind]),
+    h("span", {}, h("b", {}, headline), h("small", {}, detail)),
+  );
+}
+
+export function transport() {
+  const { box, doc } = store;
+  if (box.state !== "connected") {
+    const boards = doc.boards.map((name) => [name, name]);
+    return h("label.buttons", {}, "Board", menu("Board", doc.board.name, boards, (name) => call("board", { name })));
+  }
+  const tempo = numberField("Tempo", box.bpm, doc.limits.bpm, (bpm) => command("tempo", bpm), {
+    step: "any",
+    title: "The box's tempo now",
+  });
+  return h(
+    "div.buttons.transport",
+    { role: "group", "aria-label": "The box's clock" },
+    iconButton("start", "Start", () => command("start"), { class: { running: box.running } }),
+    iconButton("stop", "Stop", () => command("stop")),
+    iconButton("resume", "Continue", () => command("resume")),
+    h("label.tempo", {}, tempo, "BPM"),
+    button("", "Tap", () => command("tap")),
+    button(".danger", "Panic", () => command("panic"), { title: "Silence every note on every output" }),
+  );
+}
+
+export function banners() {
+  const { box, doc } = store;
+  const banner = (text, ...buttons) => h("div.banner", { role: "alert" }, icon("warning"), h("span", {}, text), buttons);
+  return h(
+    "div.banners",
+    {},
+    store.offline && banner("fivepin edit has stopped, so nothing can be changed. The Text view still has your setup."),
+    doc.file.changed_on_disk &&
+      banner(
+        `Another program has changed or removed ${doc.file.name}.`,
+        button(".small", "Load that version", () => call("reload")),
+        button(".small", "Keep mine", () => call("keep")),
+      ),
+    !doc.broken && doc.problems.length > 0 && banner(doc.problems[0].message),
+    box.state === "lost" && banner("The box is unplugged or does not answer. Your edits are safe, and it is picked up again when it is back."),
+    box.state === "unusable" && banner(box.reason),
+    box.error && banner(`The box reports: ${box.error}`, button(".small", "Dismiss", () => command("dismiss"))),
+  );
+}

@@ -1,0 +1,68 @@
+// Open, Save as, and questions before something is lost.
+
+import { open, save, takeFile } from "./actions.js";
+import { button, fileButton, section } from "./controls.js";
+import { h } from "./dom.js";
+import { store, update } from "./store.js";
+
+/** Closes the dialog first, which gives the focus back and lets `action` open another. */
+function closing(action = () => {}) {
+  return (value) => {
+    document.querySelector("dialog")?.close();
+    update({ dialog: null });
+    return action(value);
+  };
+}
+
+export function dialog() {
+  const shown = store.dialog;
+  if (!shown) return null;
+  const [title, content, buttons] = { open: opening, save: saving, confirm: confirming }[shown.kind](shown);
+  return h(
+    "dialog",
+    {
+      key: shown,
+      "aria-label": title,
+      created: (node) => node.showModal(),
+      onclose: () => store.dialog === shown && update({ dialog: null }),
+    },
+    h("h2", {}, title),
+    content,
+    h("footer.buttons", {}, button("", "Cancel", closing()), buttons),
+  );
+}
+
+function opening({ folder, files, examples }) {
+  const list = (names, what) =>
+    h("div.files", {}, names.map((name) => button(".quiet", name, closing(() => open(what(name))))));
+  return [
+    "Open a setup",
+    [
+      section("Your folder", h("small", {}, folder), files.length ? list(files, (name) => ({ name })) : "No setups here yet."),
+      section("Examples", null, list(examples, (example) => ({ example }))),
+    ],
+    [fileButton("Copy from elsewhere…", ".toml", closing(takeFile)), button("", "New setup", closing(() => open({})))],
+  ];
+}
+
+function saving() {
+  const { name, folder } = store.doc.file;
+  const onsubmit = (event) => {
+    event.preventDefault();
+    closing(save)(event.target.querySelector("input").value);
+  };
+  return [
+    "Save as",
+    h(
+      "form",
+      { id: "saving", onsubmit },
+      h("input", { "aria-label": "File name", required: true, created: (node) => (node.value = name) }),
+      h("small", {}, `In ${folder}`),
+    ),
+    h("button.primary", { form: "saving" }, "Save"),
+  ];
+}
+
+function confirming({ title, text, yes, action }) {
+  return [title, h("p", {}, text), button(".danger", yes, closing(action))];
+}

@@ -1,0 +1,27 @@
+// Asks the server for news while the page is in sight. When no page asks, the box is left alone.
+
+import { request } from "./api.js";
+import { record, watchedPort } from "./monitor.js";
+import { store, update } from "./store.js";
+
+let seen = null;
+
+export async function follow() {
+  let wait = 100;
+  try {
+    if (!document.hidden || !store.doc) await poll();
+    if (store.box.state !== "connected") wait = 400;
+  } catch {
+    update({ box: { state: "absent" } });
+    wait = 1000;
+  }
+  setTimeout(follow, wait);
+}
+
+async function poll() {
+  const { run, revision } = store.doc ?? {};
+  const { traffic } = await request("live", { run, revision, seen, watch: watchedPort() });
+  seen = traffic.seen;
+  record(traffic.events, traffic.lost);
+  update({ lit: new Set(traffic.active) });
+}

@@ -1,0 +1,45 @@
+// Starts the page, and listens for shortcuts and dropped files.
+
+import { chooseFile, redo, save, send, takeFile, undo } from "./actions.js";
+import { render } from "./dom.js";
+import { follow } from "./live.js";
+import { page } from "./page.js";
+import { playedPort } from "./player.js";
+import { onChange, store, update } from "./store.js";
+import { flushText, hasUnsentText } from "./text.js";
+
+onChange(() => {
+  if (!store.doc) return;
+  render(document.getElementById("app"), [page()]);
+  const title = `${store.doc.file.unsaved ? "• " : ""}${store.doc.file.name} – Fivepin`;
+  if (document.title !== title) document.title = title;
+});
+
+addEventListener("keydown", (event) => {
+  if (store.dialog || !store.doc) return;
+  const { target } = event;
+  const inField = target.matches("textarea, input:not([type=checkbox])");
+  if (event.key === "Escape" && !inField) update({ selected: null });
+  if (!event.ctrlKey && !event.metaKey) return;
+  const history = target.matches("textarea") || (inField && target.typing) ? {} : { z: event.shiftKey ? redo : undo, y: redo };
+  const action = { s: save, o: chooseFile, enter: send, ...history }[event.key.toLowerCase()];
+  if (!action) return;
+  event.preventDefault();
+  if (target.matches("input") && target.typing) {
+    target.blur(); // commits what is half typed
+    target.focus();
+  }
+  flushText();
+  action();
+});
+
+addEventListener("dragover", (event) => event.preventDefault());
+addEventListener("drop", (event) => {
+  event.preventDefault();
+  takeFile(event.dataTransfer.files[0], playedPort());
+});
+addEventListener("beforeunload", (event) => {
+  if (hasUnsentText()) event.preventDefault();
+});
+
+follow();

@@ -1,0 +1,89 @@
+// Plays into the simulated box: an on-screen keyboard, the computer's letter keys, or a file.
+
+import { takeFile } from "./actions.js";
+import { call } from "./api.js";
+import { button, fileButton, icon, iconButton, menu } from "./controls.js";
+import { h } from "./dom.js";
+import { piano } from "./piano.js";
+import { store, update } from "./store.js";
+import { portName, range } from "./words.js";
+
+const LETTERS = [..."AWSEDFTGYHUJK"];
+const VELOCITY = 100;
+
+const settings = { port: "in1", channel: 1, octave: 60 };
+const held = new Map(); // a finger or a letter, to where its note went
+
+export const playedPort = () => settings.port;
+
+function press(finger, note) {
+  if (held.get(finger)?.note === note) return;
+  release(finger);
+  const key = { port: settings.port, channel: settings.channel, note };
+  held.set(finger, key);
+  call("note", { ...key, velocity: VELOCITY });
+  update();
+}
+
+function release(finger) {
+  if (!held.has(finger)) return;
+  call("note", { ...held.get(finger), velocity: 0 });
+  held.delete(finger);
+  update();
+}
+
+function shift(step) {
+  settings.octave = Math.max(24, Math.min(84, settings.octave + step));
+  update();
+}
+
+addEventListener("keydown", (event) => {
+  const plain = !(event.repeat || event.ctrlKey || event.metaKey || event.altKey);
+  if (!store.box.simulated || store.dialog || !plain || event.target.matches("input, select, textarea")) return;
+  const letter = event.code.replace("Key", "");
+  if (LETTERS.includes(letter)) press(event.code, settings.octave + LETTERS.indexOf(letter));
+  if (letter === "Z" || letter === "X") shift(letter === "Z" ? -12 : 12);
+});
+addEventListener("keyup", ({ code }) => release(code));
+addEventListener("blur", () => [...held.keys()].forEach(release));
+
+export function player() {
+  const choice = (port) => [port, `${portName(port)}${store.box.songs[port] ? " ♪" : ""}`];
+  const ports = store.doc.board.sources.filter((port) => port !== "clock").map(choice);
+  const channels = range(1, 16).map((channel) => [channel, `Ch ${channel}`]);
+  const song = store.box.songs[settings.port];
+  return h(
+    "section.card.player",
+    { "aria-label": "Play into the simulated box" },
+    h(
+      "div.player-tools",
+      {},
+      h(
+        "div.buttons",
+        {},
+        "Play into",
+        menu("Play into", settings.port, ports, (port) => (settings.port = port)),
+        menu("Play on channel", settings.channel, channels, (channel) => (settings.channel = channel)),
+      ),
+      h(
+        "div.buttons",
+        {},
+        song
+          ? button(".song", [icon("stop"), h("span", {}, song.name)], () => call("hush", { port: settings.port }), {
+              "aria-label": `Stop ${song.name}`,
+              style: { "--load": song.progress },
+            })
+          : fileButton("Drop or choose a .mid", ".mid,.midi,.syx", (file) => takeFile(file, settings.port)),
+        iconButton("left", "Letter keys an octave down (Z)", () => shift(-12)),
+        iconButton("right", "Letter keys an octave up (X)", () => shift(12)),
+      ),
+    ),
+    piano({
+      first: 24,
+      last: 96,
+      isOn: (note) => [...held.values()].some((key) => key.note === note),
+      drag: (note, phase) => (phase === "up" ? release("pointer") : press("pointer", note)),
+      letters: Object.fromEntries(LETTERS.map((letter, index) => [settings.octave + index, letter])),
+    }),
+  );
+}

@@ -1,0 +1,132 @@
+// Presets: their tabs, and the inspector while nothing is selected.
+
+import { addPreset, command, edit, movePreset } from "./actions.js";
+import { arrowKeys, button, icon, iconButton, menu, row, section, textField } from "./controls.js";
+import { h } from "./dom.js";
+import { powerOnTempo } from "./ports.js";
+import { inSync, shownPreset, store, update } from "./store.js";
+import { portName, range } from "./words.js";
+
+const DRAGGED = "application/x-fivepin-preset";
+
+function presetNames() {
+  const names = store.doc.setup.presets.map((preset) => preset.name);
+  return names.length ? names : ["main"];
+}
+
+export function presetTabs() {
+  const tab = (name, index) =>
+    h(
+      "button.preset",
+      {
+        type: "button",
+        role: "tab",
+        "aria-selected": index === store.preset,
+        tabindex: index === store.preset ? 0 : -1,
+        draggable: "true",
+        onclick: () => update({ preset: index, selected: null }),
+        ondragstart: ({ dataTransfer }) => dataTransfer.setData(DRAGGED, index),
+        ondrop: ({ dataTransfer }) => {
+          if (dataTransfer.types.includes(DRAGGED)) movePreset(Number(dataTransfer.getData(DRAGGED)), index);
+        },
+      },
+      h("small", { "aria-hidden": true }, index + 1),
+      h("span", {}, name),
+      isPlaying(index) && h("i.playing", { title: "The box is playing this preset" }),
+    );
+  const tabs = { role: "tablist", "aria-label": "Presets", onkeydown: arrowKeys((next) => next.click()) };
+  return h(
+    "div.presets",
+    {},
+    h("div", tabs, presetNames().map(tab)),
+    button(".quiet", [icon("plus"), "Preset"], addPreset, { "aria-label": "Add a preset" }),
+    store.box.state === "connected" && store.doc.setup.presets.length > 1 && activation(),
+  );
+}
+
+const isPlaying = (index) => inSync() && store.doc.setup.has_presets && store.box.preset === index;
+
+function activation() {
+  if (isPlaying(store.preset)) return h("span.state.good.activation", {}, "Playing on the box");
+  return button(".activation", "Play this preset", () => command("preset", store.preset), {
+    disabled: !inSync(),
+    title: inSync() ? null : "Send the setup to the box first",
+  });
+}
+
+export function presetInspector() {
+  return {
+    title: presetNames()[store.preset],
+    content: [
+      !shownPreset()?.routes.length && guide(),
+      shownPreset()?.comment && h("p.comment", {}, shownPreset().comment),
+      h("div.sections", {}, thisPreset(), wholeSetup()),
+    ],
+  };
+}
+
+function guide() {
+  const steps = [
+    ["Connect.", "Click where a source's row meets an output's column."],
+    ["Shape it.", "Pick channels and notes, transpose, scale the velocity."],
+    ["Send it to the box,", "which keeps it when the power is off."],
+  ];
+  return h("ol.guide", {}, steps.map(([lead, rest]) => h("li", {}, h("span", {}, h("b", {}, lead), " ", rest))));
+}
+
+function thisPreset() {
+  const { preset } = store;
+  const names = presetNames();
+  const rename = (name) => edit("rename_preset", { preset, name });
+  const copy = () => edit("copy_preset", { preset }, () => update({ preset: preset + 1 }));
+  return section(
+    "This preset",
+    null,
+    row("Name", textField("Preset name", names[preset], rename, { key: preset })),
+    row(
+      `Number ${preset + 1} of ${names.length}`,
+      [
+        iconButton("left", "Move earlier", () => movePreset(preset, preset - 1), { disabled: preset === 0 }),
+        iconButton("right", "Move later", () => movePreset(preset, preset + 1), { disabled: preset === names.length - 1 }),
+      ],
+      preset === 0 ? "The box starts with this one" : "The box starts with the first",
+    ),
+    row("", [
+      button("", "Copy", copy, { "aria-label": "Copy this preset" }),
+      button(".danger", "Delete", () => edit("remove_preset", { preset }), {
+        "aria-label": "Delete this preset",
+        disabled: names.length < 2,
+      }),
+    ]),
+  );
+}
+
+function wholeSetup() {
+  const { setup, board } = store.doc;
+  const { source = null, channel = 16 } = setup.preset_select ?? {};
+  const select = (changes) => edit("set_preset_select", { source, channel, ...changes });
+  const sources = [[null, "Off"], ...board.sources.filter((port) => port !== "clock").map((port) => [port, portName(port)])];
+  const channels = range(1, 16).map((number) => [number, `Channel ${number}`]);
+  const presets = [[null, "The first preset"], ...setup.presets.map(({ name }, index) => [index, name])];
+  return section(
+    "Whole setup",
+    null,
+    row(
+      "Switch presets from",
+      menu("Switch presets from", source, sources, (port) => select({ source: port })),
+      "By program change",
+    ),
+    source &&
+      row(
+        "Listening on",
+        menu("Channel for switching presets", channel, channels, (number) => select({ channel: number })),
+        "The first program picks preset 1",
+      ),
+    row(
+      "Without a computer, play",
+      menu("Preset without a computer", setup.standalone_preset, presets, (preset) => edit("set_standalone", { preset })),
+      "On a USB charger, say",
+    ),
+    powerOnTempo(),
+  );
+}

@@ -1,0 +1,114 @@
+"""A simulated box that keeps step with the wall clock, and the songs that are played into it."""
+
+import time
+from collections import deque
+from typing import Any
+
+from fivepin.board.model import Board, output_names, source_names
+from fivepin.errors import FivepinError
+from fivepin.midi import BYTE_US, END_OF_SYSEX, SYSEX
+from fivepin.remote.links import SimLink
+from fivepin.setup.model import Setup
+from fivepin.sim.box import SimBox
+
+_LONGEST_STEP_US = 40_000  # on a slow computer the box runs slow, rather than the page waiting
+_PIECE_BYTES = 16  # a dump goes in pieces, so that it can be stopped
+_PEDALS = (64, 66, 69)
+
+
+class Song:
+    """Plays no faster than a DIN cable, so that it never holds up the control cable for long."""
+
+    def __init__(self, name: str, port: str, events: list[tuple[int, bytes]], began: int) -> None:
+        self.name, self.port = name, port
+        self._waiting = deque(
+            (began + at, message[start : start + _PIECE_BYTES])
+            for at, message in events
+            for start in range(0, len(message), _PIECE_BYTES)
+        )
+        self._began = self._wire_free = began
+        self._length = max(events[-1][0], BYTE_US * sum(len(message) for _, message in events))
+        self._undoing: dict[tuple[int, int], bytes] = {}  # what ends each note, pedal and bend
+        self._in_sysex = False
+
+    def play(self, box: SimBox, until: int) -> bool:
+        """False once it is over."""
+        while self._waiting and (at := max(self._waiting[0][0], self._wire_free)) < until:
+            _, piece = self._waiting.popleft()
+            box.send(self.port, piece, at)
+            self._wire_free = at + BYTE_US * len(piece)
+            self._note(piece)
+        return bool(self._waiting)
+
+    def stop(self, box: SimBox) -> None:
+        ending = bytes([END_OF_SYSEX] * self._in_sysex) + b"".join(self._undoing.values())
+        box.send(self.port, ending, box.now)
+
+    def progress(self, now: int) -> float:
+        return min(1, (now - self._began) / self._length)
+
+    def _note(self, piece: bytes) -> None:
+        self._in_sysex = (self._in_sysex or piece[0] == SYSEX) and piece[-1] != END_OF_SYSEX
+        kind, channel = piece[0] & 0xF0, piece[0] & 15
+        if kind in (0x80, 0x90):
+            undo, is_on = bytes([0x80 | channel, piece[1], 0]), kind == 0x90 and piece[2] > 0
+        elif kind == 0xB0 and piece[1] in _PEDALS:
+            undo, is_on = piece[:2] + b"\0", piece[2] > 0
+        elif kind == 0xE0:
+            undo, is_on = bytes([piece[0], 0, 64]), piece[1:] != b"\0\x40"
+        else:
+            return
+        self._undoing.pop((undo[0], undo[1]), None)
+        if is_on:
+            self._undoing[undo[0], undo[1]] = undo
+
+
+class Simulation(SimLink):
+    """Not thread-safe, like the box inside it."""
+
+    def __init__(self, board: Board, setup: Setup | None) -> None:
+        super().__init__(SimBox(board, setup))
+        self._sources, self._outputs = source_names(board.pairs)[:-1], output_names(board.pairs)
+        self._songs: dict[str, Song] = {}
+        self._stepped_at, self._goal = time.monotonic(), 0
+
+    def keep_step(self) -> None:
+        """Time that passed while a client waited counts too, so the box may be ahead already."""
+        now = time.monotonic()
+        goal = self._goal + round((now - self._stepped_at) * 1e6)
+        self._goal = max(self.box.now - _LONGEST_STEP_US, min(goal, self.box.now + _LONGEST_STEP_US))
+        self._stepped_at = now
+        if self._goal > self.box.now:
+            self.advance(self._goal)
+
+    def advance(self, until: int) -> None:
+        self._songs = {port: song for port, song in self._songs.items() if song.play(self.box, until)}
+        self.box.run(until)
+        for output in self._outputs:
+            self.box.take(output)  # nothing is plugged in, and the box would keep it all
+
+    def send_to(self, port: str, data: bytes) -> None:
+        self.box.send(self._checked(port), data, self.box.now)
+
+    def play(self, name: str, port: str, events: list[tuple[int, bytes]]) -> None:
+        """Each source plays one song at a time."""
+        if not events:
+            raise FivepinError(f"{name}: there is nothing to play in it")
+        self.hush(self._checked(port))
+        self._songs = self._songs | {port: Song(name, port, events, self.box.now)}
+
+    def hush(self, port: str) -> None:
+        if port in self._songs:
+            self._songs[port].stop(self.box)
+            self._songs = {other: song for other, song in self._songs.items() if other != port}
+
+    def songs_view(self) -> dict[str, Any]:
+        return {
+            port: {"name": song.name, "progress": song.progress(self.box.now)}
+            for port, song in self._songs.items()
+        }
+
+    def _checked(self, port: str) -> str:
+        if port not in self._sources:
+            raise FivepinError(f'nothing can be played into "{port}"; choose from {", ".join(self._sources)}')
+        return port

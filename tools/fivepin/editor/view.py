@@ -1,0 +1,93 @@
+"""The document as the page needs it. All values come from the checked setup, never from the text."""
+
+from dataclasses import asdict
+from typing import Any
+
+from fivepin.board.files import board_names
+from fivepin.board.model import output_names, source_names
+from fivepin.describe import note_name
+from fivepin.editor.document import Document
+from fivepin.editor.edits import spelled_out
+from fivepin.editor.layout import Table, read_layout
+from fivepin.setup import model
+from fivepin.setup.compiler import checksum_of
+from fivepin.setup.model import OutputOptions, Preset, Route, Setup
+from fivepin.setup.tables import default_presets
+
+_LIMITS = {
+    "bpm": model.BPM_RANGE,
+    "priority": model.MAX_PRIORITY,
+    "clock_divider": model.MAX_CLOCK_DIVIDER,
+    "sysex_gap_ms": model.MAX_SYSEX_GAP_MS,
+    "byte_gap_us": model.MAX_BYTE_GAP_US,
+}
+
+
+def fingerprint(size: int, checksum: int) -> str:
+    """Equal for the box and the page when the box holds what is on the screen."""
+    return f"{size}:{checksum}"
+
+
+def document_view(document: Document) -> dict[str, Any]:
+    (name, pairs), verdict = document.target, document.verdict
+    _, bridge = default_presets(pairs)
+    return {
+        "revision": document.revision,
+        "file": {
+            "name": document.path.name,
+            "path": str(document.path),
+            "folder": str(document.path.parent),
+            "named": document.named,
+            "on_disk": document.has_file,
+            "unsaved": document.unsaved,
+            "changed_on_disk": document.changed_on_disk,
+        },
+        "can_undo": document.can_undo,
+        "can_redo": document.can_redo,
+        "text": document.draft.text(),
+        "problems": [asdict(problem) for problem in verdict.problems],
+        "setup": verdict.setup and _setup_view(verdict.setup, document.draft.toml(), pairs),
+        "fingerprint": verdict.compiled and fingerprint(len(verdict.compiled), checksum_of(verdict.compiled)),
+        "board": {"name": name, "sources": source_names(pairs), "outputs": output_names(pairs)},
+        "boards": sorted({name, *board_names()}),
+        "built_in": {"routes": [_route_view(route) for route in bridge.routes]},
+        "types": model.TYPES,
+        "limits": _LIMITS,
+        "note_names": [note_name(note) for note in range(128)],
+    }
+
+
+def _setup_view(setup: Setup, text: str, pairs: int) -> dict[str, Any]:
+    top = spelled_out(read_layout(text))
+    tables = top.named("preset")
+    shared = top.named("route") if tables else []
+    homes = tables or [Table(children=top.children)]
+    return {
+        "has_presets": bool(tables),
+        "presets": [
+            _preset_view(preset, home, shared) for preset, home in zip(setup.presets, homes, strict=False)
+        ],
+        "outputs": {
+            port: asdict(setup.outputs.get(port, OutputOptions())) for port in output_names(pairs)[:pairs]
+        },
+        "bpm": setup.bpm,
+        "preset_select": setup.preset_select and asdict(setup.preset_select),
+        "standalone_preset": setup.standalone_preset,
+        "names": setup.names,
+    }
+
+
+def _preset_view(preset: Preset, home: Table, shared: list[Table]) -> dict[str, Any]:
+    tables = shared + home.named("route")
+    routes = [
+        _route_view(route) | {"index": index, "shared": index < len(shared), "comment": table.comment()}
+        for index, (route, table) in enumerate(zip(preset.routes, tables, strict=True))
+    ]
+    return {"name": preset.name, "comment": home.comment(), "routes": routes}
+
+
+def _route_view(route: Route) -> dict[str, Any]:
+    view = {
+        key: sorted(value) if isinstance(value, frozenset) else value for key, value in vars(route).items()
+    }
+    return view | {"script": route.script and f"{route.script.file}:{route.script.function}"}
