@@ -212,6 +212,14 @@ def test_monitor_says_what_it_missed_and_never_shows_a_dump_with_a_hole():
     assert set(re.findall(r"(\d+) bytes", result.out)) <= {"103", "603", "6"}
 
 
+def test_monitor_outlasts_a_dump_that_holds_its_requests_up():
+    Path("long.syx").write_bytes(b"\xf0\x7d" + bytes(30_000) + b"\xf7")
+    Path("late.mid").write_bytes(smf("D660 C049"))
+    result = succeed("monitor", "--sim", "--play", "usb1=long.syx", "--play", "usb1=late.mid", "out1")
+    assert result.out.count("no answer") == 1 and "SysEx" not in result.out
+    assert result.lines[-1].endswith("Program 73 Flute")
+
+
 def test_monitor_of_a_clock():
     result = succeed("monitor", "--sim", "--setup", "stage.toml", "--seconds", "1", "--clock", "out4")
     assert result.out.count("Clock") in (40, 41)
@@ -236,6 +244,13 @@ def test_selftest_keeps_its_probes_from_going_round_a_thru_route(monkeypatch):
     succeed("selftest", "--sim", "--count", "40")
     desk.sleep(1.5)
     assert desk.box.output_counts("out1").messages == 4 + 40
+
+
+def test_selftest_passes_on_the_slowest_output_while_a_clock_runs():
+    Path("slow.toml").write_text('[[route]]\nfrom = "clock"\nto = "out1"\n[out1]\nbyte_gap_us = 10000\n')
+    assert (
+        "Loss 0 of 40 messages" in succeed("selftest", "--sim", "--setup", "slow.toml", "--count", "40").lines
+    )
 
 
 def test_selftest_names_the_in_that_a_cable_really_reaches():

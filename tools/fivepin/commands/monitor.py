@@ -3,19 +3,20 @@
 import argparse
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
 from fivepin.arguments import find_watched, positive_number
 from fivepin.remote.client import Client
 from fivepin.remote.connection import add_box_command, connect
+from fivepin.remote.link import NoAnswer
 from fivepin.remote.saved import read_names
 from fivepin.remote.simulated import Desk
 from fivepin.remote.watch import Watch
 from fivepin.report import counted
 from fivepin.sim.playlist import add_play_option, cue, load_playlist
-from fivepin.traffic import CHATTER, MonitorLines
+from fivepin.traffic import CHATTER, Heard, MonitorLines
 
 _POLL_SECONDS = 0.01
 _SIMULATED_SECONDS = 2.0  # when nothing else would end it
@@ -41,32 +42,39 @@ def run(args: argparse.Namespace) -> int:
         finished = _start_playing(client, args, names)
         if not args.sim:
             print("Listening. Ctrl-C ends it.", file=sys.stderr)
-        shown = hidden = lost = 0
+        shown = hidden = 0
         with suppress(KeyboardInterrupt):
-            ending = False
-            while True:
-                client.link.sleep(_POLL_SECONDS)
-                ending = finished()
-                for heard in watch.poll():
-                    if heard.message in CHATTER and not (
-                        args.clock or (heard.port == "clock" and args.ports)
-                    ):
-                        hidden += 1
-                    else:
-                        shown += 1
-                        print(lines.line(heard))
-                if watch.lost > lost:
-                    print(
-                        f"{'':9}  ({counted(watch.lost - lost, 'event')} not shown: too fast for the monitor)"
-                    )
-                    lost = watch.lost
-                sys.stdout.flush()
-                if ending:
-                    break
-        watch.stop()
+            for heard in _follow(client, watch, finished):
+                if heard.message in CHATTER and not (args.clock or (heard.port == "clock" and args.ports)):
+                    hidden += 1
+                else:
+                    shown += 1
+                    print(lines.line(heard))
     unseen = f"; --clock would show {hidden:,} more" if hidden else ""
     print(f"{counted(shown, 'message')}{unseen}.", file=sys.stderr)
     return 0
+
+
+def _follow(client: Client, watch: Watch, finished: Callable[[], bool]) -> Iterator[Heard]:
+    """Outlasts a dump that holds its requests up, and remarks on whatever it could not see."""
+    ending, answering = False, True
+    while not ending:
+        client.link.sleep(_POLL_SECONDS)
+        ending, lost = finished(), watch.lost
+        try:
+            yield from watch.poll()
+            answering = True
+        except NoAnswer:
+            if answering:
+                _remark("no answer: a long dump holds the box up, or it is unplugged; messages may be missed")
+            answering = False
+        if watch.lost > lost:
+            _remark(f"{counted(watch.lost - lost, 'event')} not shown: too fast for the monitor")
+        sys.stdout.flush()
+
+
+def _remark(text: str) -> None:
+    print(f"{'':9}  ({text})")
 
 
 def _start_playing(client: Client, args: argparse.Namespace, names: dict[str, str]) -> Callable[[], bool]:

@@ -18,7 +18,7 @@ from fivepin.remote.codec import (
     encode_numbers,
     numbers_to_bytes,
 )
-from fivepin.remote.link import Link, LinkError
+from fivepin.remote.link import Link, LinkError, NoAnswer
 from fivepin.remote.replies import Batch, Event, Info, OutputStatus, SourceStatus, Status
 from fivepin.setup.model import BPM_RANGE
 from fivepin_firmware import protocol
@@ -221,7 +221,7 @@ class Client:
                 [command + protocol.REPLY, self._tag]
             ):
                 return reply
-        raise LinkError(
+        raise NoAnswer(
             f"{self.link.name} did not answer within {seconds:g} s. Check its USB cable; "
             "a long dump from another program also holds commands up until it has left"
         )

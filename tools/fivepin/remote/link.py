@@ -9,6 +9,10 @@ class LinkError(FivepinError):
     """The box cannot be reached: there is none, it was unplugged, or it does not answer."""
 
 
+class NoAnswer(LinkError):
+    """The request left, and nothing came back in time. The box may only be held up."""
+
+
 class Link(Protocol):
     """Carries SysEx on the control cable. It owns time too, so that a simulated box needs no real waiting."""
 

@@ -9,7 +9,6 @@ from fivepin.remote.watch import Watch
 
 # Key pressure on channel 16 sounds no note on an instrument that is still plugged in.
 _PROBE_STATUS = 0xAF
-_PROBE_STEP = 0x2AAB  # odd, so all 16,384 values come before any repeats; its bits alternate
 _PATIENCE_SECONDS = 0.1  # the slowest pacing that a setup can ask for takes 31 ms a message
 _POLL_SECONDS = 0.0005
 _WIRING_PROBES = 4
@@ -100,9 +99,9 @@ class LoopTest:
         return seen
 
     def _next_probe(self) -> bytes:
-        self._probes_made += 1
-        value = self._probes_made * _PROBE_STEP
-        return bytes([_PROBE_STATUS, value >> 7 & 0x7F, value & 0x7F])
+        """No key comes twice in a burst, or a slow output would thin it. Odd steps visit every value."""
+        self._probes_made = made = self._probes_made + 1
+        return bytes([_PROBE_STATUS, made * 0x55 & 0x7F, (made * 0x2B + made // 128) & 0x7F])
 
     def _faults(self, source: str) -> dict[str, int]:
         (status,) = (each for each in self._client.sources() if each.name == source)

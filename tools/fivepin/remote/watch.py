@@ -8,6 +8,7 @@ from fivepin.traffic import Heard, Listener
 from fivepin_firmware.protocol import COUNTER_MASK
 
 _WRAP = COUNTER_MASK + 1
+_LAPSE_SECONDS = 1.0
 _BATCHES_PER_POLL = 16  # a busy box never runs dry, and the caller must get a turn
 
 
@@ -20,7 +21,7 @@ class Watch:
         self.lost = 0  # events that the box could not keep
         self._client, self._ports = client, (sources, outputs, mute)
         self._listeners: dict[tuple[str, bool], Listener] = {}
-        self._began = client.link.now()
+        self._began = self._answered_at = client.link.now()
         self._offset: int | None = None
         # Lost events lie behind those that the box still holds, so until then a SysEx may have a hole.
         self._gap_ahead = False
@@ -30,7 +31,8 @@ class Watch:
         for _ in range(_BATCHES_PER_POLL):
             batch = self._client.monitor(*self._ports)
             self.lost += batch.lost
-            self._gap_ahead |= batch.lost > 0
+            answered_at, self._answered_at = self._answered_at, self._client.link.now()
+            self._gap_ahead |= batch.lost > 0 or self._answered_at - answered_at > _LAPSE_SECONDS
             for event in batch.events:
                 key = event.port, event.is_output
                 if key not in self._listeners:
