@@ -48,6 +48,7 @@ def make_panel(board: dict[str, Any], now: int) -> Any:
         panel[Panel.STATUS_LED] = 1 << board["led_status"]
     for index, pin in enumerate(board["buttons"]):
         panel[Panel.BUTTONS + 2 * index] = 0 if pin is None else 1 << pin
+        panel[Panel.BUTTONS + 2 * index + 1] = _SETTLE_STEPS  # one that is stuck down never counts
     for side, pins in enumerate((board["led_in"], board["led_out"])):
         for pair, pin in enumerate(pins):
             panel[Panel.LAMPS + (2 * pair + side) * Lamp.SIZE + Lamp.PIN] = 1 << pin

@@ -16,7 +16,10 @@ from fivepin_firmware.portable import const
 from fivepin_firmware.protocol import REASON_COUNT
 
 _STAGED_BYTES = const(3)
-SHORT_RING = const(1024)  # for sources that can wait, or that send little
+SCRIPT_RING = const(512)
+_REPLY_RING = const(1024)
+# What fits a Pico: up to so many pairs, then queue nodes, pages, and SysEx bytes for a DIN and a USB source.
+_SIZES = ((1, 1024, 192, 8192, 1024), (4, 3072, 768, 8192, 1024), (8, 2048, 512, 4096, 512))
 
 
 class Engine:
@@ -41,7 +44,8 @@ class Engine:
         box[Box.UPKEEP_US] = UPKEEP_ROUND_US // (2 * pairs + 1)
         for field in (Box.NOW, Box.TICK_AT, Box.UPKEEP_AT, Box.SECOND_AT):
             box[field] = now
-        self._make_pools(1024 if pairs == 1 else 3072 if pairs <= 4 else 2560, min(64 * pairs * pairs, 1024))
+        nodes, pages, self._din_ring, self._usb_ring = next(row[1:] for row in _SIZES if pairs <= row[0])
+        self._make_pools(nodes, pages)
         self.source_discards = [record(REASON_COUNT) for _ in range(source_count)]
         self.output_discards = [record(REASON_COUNT) for _ in range(output_count)]
         self.sources = [self._make_source(index) for index in range(source_count)]
@@ -75,7 +79,7 @@ class Engine:
         box[Box.FREE_COUNT] = nodes - 1
         box[Box.NODE_COUNT] = nodes
         box[Box.PAGES_USED] = Page.SIZE  # and so does page 0
-        box[Box.PAGES_END] = (pages + 33) * Page.SIZE
+        box[Box.PAGES_END] = (pages + 1) * Page.SIZE
         box[Box.PAGES] = self._link(bytearray(box[Box.PAGES_END]))
         box[Box.TOUCHED] = self._link(record(Touched.SIZE))
         box[Box.MADE] = self._link(record(2 * MAX_ROUTES))
@@ -90,7 +94,8 @@ class Engine:
 
     def _make_source(self, index: int) -> Any:
         kind = min(index // self.pairs, Kind.OWN)
-        ring = SHORT_RING if kind != Kind.DIN else 8192 if self.pairs <= 4 else 4096
+        own_ring = _REPLY_RING if index == 2 * self.pairs else SCRIPT_RING
+        ring = (self._din_ring, self._usb_ring, own_ring)[kind]
         source = record(Source.LANES + self.box[Box.OUTPUT_COUNT])
         source[Source.BOX] = link(self.box)
         source[Source.INDEX] = index
@@ -120,9 +125,10 @@ class Engine:
         return out
 
     def _make_lanes(self) -> None:
-        block, lanes = records(len(self.outputs) * (len(self.sources) + 1), Lane.SIZE)
-        self._keep.append(block)
         for output, out in enumerate(self.outputs):
+            block, lanes = records(len(self.sources) + 1, Lane.SIZE)
+            page_block, page_rows = records(len(self.sources), 16, "H")
+            self._keep += block, page_block
             express = next(lanes)
             express[Lane.OUT] = link(out)
             express[Lane.BIT] = Blocked.EXPRESS
@@ -130,6 +136,7 @@ class Engine:
             for index, source in enumerate(self.sources):
                 lane = next(lanes)
                 lane[Lane.OUT] = link(out)
+                lane[Lane.PAGES] = link(next(page_rows))
                 lane[Lane.SOURCE] = link(source)
                 lane[Lane.BIT] = 1 << index
                 out[Out.LANES + index] = source[Source.LANES + output] = link(lane)

@@ -55,22 +55,22 @@ class Kind:
 class Lane:
     """The way from one source to one output: what waits on it, and what it has left sounding."""
 
-    PAGES = const(0)  # one for each channel, or 0
-    OUT = const(16)
-    BIT = const(17)  # its source's
-    REFUSED = const(18)  # a list of the keys whose note-ons were turned away
-    FIRST = const(19)  # its queue
-    LAST = const(20)
-    COUNT = const(21)
-    SOURCE = const(22)
-    PRIORITY = const(23)
-    DUMPS = const(24)  # SysEx messages queued or under way
-    CURSOR = const(25)  # in its source's ring
-    CUES = const(26)  # Song Positions and Selects that have not left yet
-    BEHIND = const(27)  # real-time bytes that wait behind them
-    SWEEP = const(28)  # how far a release has got
-    STARTED = const(29)  # the serial number of its Start, until it ticks
-    SIZE = const(30)
+    PAGES = const(0)  # for each channel its page, or 0
+    OUT = const(1)
+    BIT = const(2)  # its source's
+    REFUSED = const(3)  # a list of the keys whose note-ons were turned away
+    FIRST = const(4)  # its queue
+    LAST = const(5)
+    COUNT = const(6)
+    SOURCE = const(7)
+    PRIORITY = const(8)
+    DUMPS = const(9)  # SysEx messages queued or under way
+    CURSOR = const(10)  # in its source's ring
+    CUES = const(11)  # Song Positions and Selects that have not left yet
+    BEHIND = const(12)  # real-time bytes that wait behind them
+    SWEEP = const(13)  # how far a release has got
+    STARTED = const(14)  # the serial number of its Start, until it ticks
+    SIZE = const(15)
 
 
 class Out:

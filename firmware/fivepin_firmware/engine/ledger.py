@@ -11,7 +11,7 @@ from fivepin_firmware.engine.midi import (
     RESET,
     SYSEX,
 )
-from fivepin_firmware.engine.pages import Page, give_page
+from fivepin_firmware.engine.pages import Page, give_page, pages_of
 from fivepin_firmware.engine.ports import discard_at_output
 from fivepin_firmware.engine.selection import (
     BANK,
@@ -54,7 +54,7 @@ def _set_held(pages: ptr8, page: int, key: int, held: int) -> None:
 def _hush(out: ptr32, channel: int) -> None:
     box = ptr32(out[Out.BOX])
     for source in range(box[Box.SOURCE_COUNT]):
-        page = ptr32(out[Out.LANES + source])[Lane.PAGES + channel]
+        page = pages_of(ptr32(out[Out.LANES + source]))[channel]
         if page:
             ptr8(box[Box.PAGES])[page + Page.HUSHED] = 1
 
@@ -88,7 +88,7 @@ def emit(box: ptr32, out: ptr32, lane: ptr32, event: int) -> None:
     """Sends one message of the lane that has the output now."""
     kind = event & 0xF0
     if kind != SYSEX:
-        page = lane[event & 15]  # Lane.PAGES is 0
+        page = pages_of(lane)[event & 15]
         if not page:
             page = int(give_page(lane, event & 15))
             if not page:
@@ -113,7 +113,7 @@ def _held_by_another(out: ptr32, channel: int, key: int) -> bool:
     box = ptr32(out[Out.BOX])
     pages = ptr8(box[Box.PAGES])
     for source in range(box[Box.SOURCE_COUNT]):
-        page = ptr32(out[Out.LANES + source])[Lane.PAGES + channel]
+        page = pages_of(ptr32(out[Out.LANES + source]))[channel]
         if page and is_held(pages, page, key) and not pages[page + Page.HUSHED]:
             return True
     return False
@@ -136,11 +136,11 @@ def undo_next(lane: ptr32, mark: int) -> bool:
     out = ptr32(lane[Lane.OUT])
     pages = ptr8(ptr32(out[Out.BOX])[Box.PAGES])
     sweep = lane[Lane.SWEEP]
-    while sweep < _SWEEP_END and not lane[Lane.PAGES + (sweep >> 5)]:
+    while sweep < _SWEEP_END and not pages_of(lane)[sweep >> 5]:
         sweep = (sweep | 31) + 1
     if sweep < _SWEEP_END:
         channel = sweep >> 5
-        page = lane[Lane.PAGES + channel]
+        page = pages_of(lane)[channel]
         key = (sweep & 31) << 3
         while key < Page.HELD_BYTES << 3 and not pages[page + (key >> 3)]:
             key += 8

@@ -15,7 +15,7 @@ from fivepin_firmware.engine.midi import (
     is_cue,
 )
 from fivepin_firmware.engine.overload import hold
-from fivepin_firmware.engine.pages import Page
+from fivepin_firmware.engine.pages import Page, pages_of
 from fivepin_firmware.engine.queues import COST_SHIFT, drop_first, first_event, others_wait
 from fivepin_firmware.engine.realtime import cue_has_left, send_realtime, takes_time_code
 from fivepin_firmware.engine.selection import PARAMETERS, enters_data
@@ -81,7 +81,7 @@ def _must_wait_for_rest(lane: ptr32, event: int) -> bool:
     out = ptr32(lane[Lane.OUT])
     if event & 0xFF == TIME_CODE:
         return out[Out.CODE_OWNER] != lane[Lane.BIT]
-    page = lane[Lane.PAGES + (event & 15)]
+    page = pages_of(lane)[event & 15]
     if event & 0xF0 == SYSEX or not page:
         return False
     stale = ptr8(ptr32(out[Out.BOX])[Box.PAGES])[page + Page.STALE]

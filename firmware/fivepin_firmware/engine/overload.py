@@ -13,6 +13,7 @@ from fivepin_firmware.engine.midi import (
     message_length,
     strikes,
 )
+from fivepin_firmware.engine.pages import pages_of
 from fivepin_firmware.engine.ports import discard_at_output
 from fivepin_firmware.engine.queues import (
     COST_SHIFT,
@@ -134,7 +135,7 @@ def _will_sound(box: ptr32, lane: ptr32, key: int) -> bool:
     """Whether the key is down once the queue has been sent."""
     events = ptr32(box[Box.EVENTS])
     links = ptr16(box[Box.NEXT])
-    page = lane[Lane.PAGES + (key & 15)]
+    page = pages_of(lane)[key & 15]
     down = False
     if page and is_held(ptr8(box[Box.PAGES]), page, key >> 8):
         down = True

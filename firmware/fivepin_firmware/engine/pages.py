@@ -2,7 +2,7 @@
 
 from fivepin_firmware.engine.layout import Box, Lane, Out
 from fivepin_firmware.engine.ports import output_at
-from fivepin_firmware.portable import const, micropython, ptr8, ptr32
+from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr16, ptr32
 
 
 class Page:
@@ -21,6 +21,11 @@ class Touched:
     SIZE = const(2)
 
 
+@inline
+def pages_of(lane: ptr32) -> ptr16:
+    return ptr16(lane[Lane.PAGES])
+
+
 @micropython.viper
 def _holds_nothing(pages: ptr8, page: int) -> bool:
     for at in range(page, page + Page.HELD_BYTES):  # noqa: SIM110
@@ -36,9 +41,9 @@ def _reclaim_page(box: ptr32) -> int:
         for source in range(box[Box.SOURCE_COUNT]):
             lane = ptr32(out[Out.LANES + source])
             for channel in range(16):
-                page = lane[Lane.PAGES + channel]
+                page = pages_of(lane)[channel]
                 if page and _holds_nothing(ptr8(box[Box.PAGES]), page):
-                    lane[Lane.PAGES + channel] = 0
+                    pages_of(lane)[channel] = 0
                     return page
     return 0
 
@@ -56,7 +61,7 @@ def give_page(lane: ptr32, channel: int) -> int:
         pages = ptr8(box[Box.PAGES])
         for at in range(page + Page.HELD_BYTES, page + Page.SIZE):
             pages[at] = 0
-    lane[Lane.PAGES + channel] = page
+    pages_of(lane)[channel] = page
     touched = ptr32(box[Box.TOUCHED])
     touched[Touched.CHANNELS] |= 1 << channel
     touched[Touched.OUTPUTS] |= out[Out.BIT]

@@ -3,7 +3,7 @@
 from fivepin_firmware.engine.encoder import put_message
 from fivepin_firmware.engine.layout import Box, Lane, Out
 from fivepin_firmware.engine.midi import CONTROLLER
-from fivepin_firmware.engine.pages import Page
+from fivepin_firmware.engine.pages import Page, pages_of
 from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr32
 
 BANK = const(0)  # pairs of Page.SELECTED
@@ -38,9 +38,9 @@ def note_selection(lane: ptr32, event: int) -> None:
     value = (event >> 16) + 1
     field = number >> 5 if number < 98 else _NRPN + 99 - number if number < 100 else _RPN + 101 - number
     pair = field & 6
-    own = lane[Lane.PAGES + (event & 15)]
+    own = pages_of(lane)[event & 15]
     for source in range(box[Box.SOURCE_COUNT]):
-        page = ptr32(out[Out.LANES + source])[Lane.PAGES + (event & 15)]
+        page = pages_of(ptr32(out[Out.LANES + source]))[event & 15]
         if page and page != own:
             theirs = pages[page + Page.SELECTED + field]
             if value != (theirs if theirs or pair else 1):  # an unsent half of a bank is 0
@@ -57,7 +57,7 @@ def note_selection(lane: ptr32, event: int) -> None:
 def select_again(lane: ptr32, channel: int, pair: int) -> None:
     out = ptr32(lane[Lane.OUT])
     pages = ptr8(ptr32(out[Out.BOX])[Box.PAGES])
-    page = lane[Lane.PAGES + channel]
+    page = pages_of(lane)[channel]
     for half in range(2):
         value = pages[page + Page.SELECTED + pair + half]
         if pair == BANK and not value and pages[page + Page.SELECTED + (half ^ 1)]:
@@ -77,10 +77,10 @@ def note_receiver_reset(lane: ptr32, channel: int, fields: int) -> None:
     box = ptr32(out[Out.BOX])
     pages = ptr8(box[Box.PAGES])
     for source in range(box[Box.SOURCE_COUNT]):
-        page = ptr32(out[Out.LANES + source])[Lane.PAGES + channel]
+        page = pages_of(ptr32(out[Out.LANES + source]))[channel]
         if page:
             pages[page + Page.STALE] |= fields
-    own = lane[Lane.PAGES + channel]
+    own = pages_of(lane)[channel]
     if own:
         pages[own + Page.STALE] &= ~fields
         pages[own + Page.PARAMETER] = 0

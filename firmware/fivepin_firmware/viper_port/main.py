@@ -135,8 +135,8 @@ def main() -> None:
         for pin in board["buttons"]
     ]
     time.sleep_ms(1)  # type: ignore[attr-defined]
-    panic_button = buttons[2]
-    if recovery.wants_console or (panic_button and not panic_button.value() and not recovery.crashed):
+    only_panic_is_held = [bool(button and not button.value()) for button in buttons] == [False, False, True]
+    if recovery.wants_console or (only_panic_is_held and not recovery.crashed):
         recovery.leave()
         return
     try:

@@ -12,6 +12,7 @@ import mpy_cross
 from fivepin.board.model import Board
 from fivepin.errors import FivepinError
 from fivepin.image.linker import link
+from fivepin.image.thumb.mpy_file import tidy_module
 from fivepin.setup.compiler import compile_setup, default_tables
 from fivepin.setup.model import Setup
 from fivepin_firmware.control.store import SECTOR_BYTES, SLOT_BYTES, make_seal
@@ -66,7 +67,7 @@ def describe_board(board: Board) -> bytes:
 
 @functools.cache
 def _micropython_firmware() -> bytes:
-    return cross_compile(link("viper_port.main", ["main"], viper=True), "fivepin.py")
+    return tidy_module(cross_compile(link("viper_port.main", ["main"], viper=True), "fivepin.py"))
 
 
 def cross_compile(source: str, name: str) -> bytes:
