@@ -1,10 +1,15 @@
 """Finds and checks the Python function that a route names. It never runs the file."""
 
 import ast
+import functools
 import re
+import subprocess
+import tempfile
 import warnings
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+
+import mpy_cross
 
 from fivepin.errors import FivepinError
 from fivepin.setup.document import Value, read_limited
@@ -31,7 +36,12 @@ class ScriptFiles:
         file = str(path)
         if file not in self._read:
             text = self._text(file, value.line)
-            self._read[file] = text, set(_defined(_parse(text, file, value.line)))
+            functions = set(_defined(_parse(text, file, value.line)))
+            if refused := _line_that_boards_refuse(text):
+                raise Mistake(
+                    value.line, f"{file}:{refused}: MicroPython lacks this syntax; write it plainer"
+                )
+            self._read[file] = text, functions
         text, functions = self._read[file]
         if function not in functions:
             has = f"it has {', '.join(sorted(functions))}" if functions else f"add def {function}(...):"
@@ -66,6 +76,16 @@ def _parse(text: str, file: str, line: int) -> ast.Module:
         raise Mistake(line, f"{file}:{error.lineno}: {error.msg}") from None
     except (RecursionError, MemoryError):
         raise Mistake(line, f"{file} is nested too deeply; simplify it") from None
+
+
+@functools.lru_cache(maxsize=16)  # the editor checks after every change
+def _line_that_boards_refuse(text: str) -> int | None:
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "script.py")
+        source.write_text(text, encoding="utf-8")
+        compiler = mpy_cross.run("-march=armv6m", "-s", "script.py", str(source), stderr=subprocess.PIPE)
+        place = re.search(rb"line (\d+)", compiler.communicate()[1])
+    return int(place[1]) if place else None
 
 
 def _defined(node: ast.AST) -> Iterator[str]:

@@ -35,6 +35,8 @@ def explain(message: str, text: str) -> Mistake:
     line = int(place[1]) if place and place[1] else len(text.rstrip().split("\n"))
     column = int(place[2]) - 1 if place and place[2] else len(lines[line - 1])
     before, after = lines[line - 1][:column], lines[line - 1][column:]
+    if after.startswith("```"):
+        return Mistake(line, "the ``` lines are not part of the file; remove them")
     if cause.startswith(("Unclosed array", "Invalid value")):
         opened = _line_of_unclosed_list(text)
         if opened is not None and opened <= line:

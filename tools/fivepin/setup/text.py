@@ -19,6 +19,11 @@ _OTHER_FORMATS = {
     b"MThd": "a MIDI file",
     b"UF2\n": "a firmware image",
 }
+# Western words have few accented letters in a row. Other alphabets, and UTF-8 with a stray byte, have many.
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{4}|(?<![A-Za-z])[\xc0-\xff]{3}(?![A-Za-z])|\xc3[\xa0-\xbf]|[\x81\x8d\x8f\x90\x9d]"
+)
+_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
 
 COMMENT = r"\#[^\n]*"
 STRING = (
@@ -64,22 +69,34 @@ def decode_lines(data: bytes) -> str:
 
 def _decode(data: bytes) -> str:
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    encodings = [marked] if marked else _likely_encodings(data)
-    for encoding in encodings:
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-    raise Mistake(line, f"this is not {' or '.join(encodings).upper()} text; save it as UTF-8")
+    encoding = marked or _unmarked_utf16(data)
+    if encoding is None or encoding == "utf-8":
+        lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+        return "".join(_decode_line(line, number) for number, line in enumerate(lines, 1))
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise Mistake(line, f"this is damaged {encoding.upper()} text; save it as UTF-8") from None
 
 
-def _likely_encodings(data: bytes) -> list[str]:
-    """Without a mark, UTF-16 shows by the zero beside each ASCII character."""
+def _unmarked_utf16(data: bytes) -> str | None:
+    """It shows by the zero beside each ASCII character."""
     body = data.rstrip(b"\0")
     even, odd = body[0::2].count(0), body[1::2].count(0)
-    if max(even, odd) > len(body) // 16:
-        return ["utf-16-le" if odd > even else "utf-16-be"]
-    return ["utf-8", "cp1252"]
+    if max(even, odd) <= len(body) // 16:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _decode_line(line: bytes, number: int) -> str:
+    """Line by line, since a file that went through two editors can hold both encodings."""
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        if _NOT_WESTERN.search(line.partition(b"#")[0]):
+            raise Mistake(number, "this is neither UTF-8 nor Windows-1252; save the file as UTF-8") from None
+        return line.decode("latin-1").translate(_WINDOWS_1252)
 
 
 def _plain(match: re.Match[str]) -> str:

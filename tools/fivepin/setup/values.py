@@ -138,7 +138,7 @@ def text(longest: int) -> Callable[[Value], str]:
             raise wrong(value, f"text in quotes, 1 to {longest} characters long")
         if any(unicodedata.category(character) == "Cc" for character in content.strip()):
             raise wrong(value, "one line of text without control characters")
-        return unicodedata.normalize("NFC", content.strip())
+        return unicodedata.normalize("NFC", re.sub(r"\s", " ", content.strip()))
 
     return convert
 

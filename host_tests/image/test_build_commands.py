@@ -1,0 +1,123 @@
+"""`build`, `check` and `boards` as a user runs them, and how the command fails."""
+
+import base64
+import os
+import random
+import subprocess
+import sys
+from unittest.mock import Mock
+
+import pytest
+
+from fivepin.cli import main
+from fivepin.commands import boards
+from fivepin_firmware.version import VERSION
+from support.bench import fivepin, route
+from support.made_up_runtime import ABSOLUTE_BLOCK, RP2350, made_up_runtime
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("FIVEPIN_OFFLINE", "1")
+    return lambda line: (main(line.split()), "".join(capsys.readouterr()))
+
+
+@pytest.mark.parametrize("board", ["pico-1x1", "pico-4x4", "pico-8x8", "feather-rp2040"])
+def test_each_rp2040_board_builds_offline(micropython_image, run, tmp_path, board):
+    assert run(f"build --board {board}")[0] == 0
+    assert (tmp_path / f"fivepin-{board}.uf2").stat().st_size > micropython_image.stat().st_size
+
+
+def test_two_runs_make_the_same_file(micropython_image, tmp_path):
+    (setup := tmp_path / "a.toml").write_text(
+        route("in1 in2", "out1 usb2", 'only = ["notes", "bend", "clock"]')
+    )
+    for name in "ab":
+        assert (
+            fivepin("build", "--board", "pico-4x4", "--setup", setup, "-o", tmp_path / name).returncode == 0
+        )
+    assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
+
+
+def test_the_pico_2_is_marked_as_never_run(run, tmp_path):
+    (tmp_path / "two.uf2").write_bytes(made_up_runtime(RP2350))
+    status, said = run("build --board pico2-4x4 --image two.uf2 -o out/box.uf2")
+    assert status == 0 and "never run" in said
+    assert (tmp_path / "out/box.uf2").read_bytes().startswith(ABSOLUTE_BLOCK)
+    assert run("boards")[1].count("never run") == 1
+
+
+def test_a_folder_for_circuitpy_needs_no_image(run, tmp_path, monkeypatch):
+    monkeypatch.setenv("FIVEPIN_CACHE", "empty")
+    assert run("build --board pico-1x1 --runtime circuitpython --folder drive")[0] == 0
+    assert (tmp_path / "drive/code.py").is_file() and not list(tmp_path.glob("*.uf2"))
+
+
+@pytest.mark.parametrize(
+    "line, said",
+    [
+        ("build --board pico-4x4 --runtime circuitpython", "one IN and one OUT"),
+        ("build --board pico-1x1 --folder drive", "add --runtime circuitpython"),
+        ("build --board pico-1x1 --image plain.uf2 -o plain.uf2", "another name"),
+        ("build --board pico-1x1 --image plain.uf2 -o .", "this is a folder"),
+        ("build --board pico-1x1 --image plain.uf2 -o plain.uf2/a.uf2", "cannot write it"),
+        ("build --board pico-1x1 --setup wide.toml", "wide.toml:3: pico-1x1 has no"),
+        ("check wide.toml --board pico-4x4", "wide.toml:3: pico-4x4 has no"),
+        ("check absent.toml", "absent.toml: cannot read it"),
+        ("check plain.uf2", "a firmware image"),
+        ("", "COMMAND"),
+    ],
+)
+def test_a_refusal_names_the_cause_and_spoils_nothing(run, tmp_path, line, said):
+    given = {"plain.uf2": made_up_runtime(), "wide.toml": route("in1", "out8").encode()}
+    for name, data in given.items():
+        (tmp_path / name).write_bytes(data)
+    status, output = run(line)
+    assert status == 2 and said in output
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == given
+
+
+def test_check_allows_eight_pairs_and_knows_the_room_on_the_box(run, tmp_path):
+    (tmp_path / "a.toml").write_text(route("in8", "out8"))
+    assert run("check a.toml")[0] == 0
+    (tmp_path / "a.toml").write_text("# " + base64.b85encode(random.Random(1).randbytes(200_000)).decode())
+    status, said = run("check a.toml")
+    assert status == 2 and said.startswith("a.toml:1: ") and "room" in said
+
+
+def test_version_and_one_boards_pins(run):
+    assert run("--version") == (0, f"fivepin {VERSION}\n")
+    assert "GP24  THRU of GP1, on state machine 0" in run("boards feather-rp2040")[1]
+
+
+@pytest.mark.parametrize(
+    "error, status, said",
+    [
+        (KeyboardInterrupt(), 130, "Interrupted"),
+        (PermissionError(13, "Permission denied", "a.mid"), 2, "a.mid: Permission denied"),
+        (KeyError("pairs"), 1, "KeyError: 'pairs'"),
+    ],
+)
+def test_no_exception_reaches_the_user(run, monkeypatch, error, status, said):
+    monkeypatch.delenv("FIVEPIN_DEBUG", raising=False)
+    monkeypatch.setattr(boards, "run", Mock(side_effect=error))
+    result = run("boards")
+    assert result[0] == status and said in result[1]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signal")
+def test_a_closed_pipe_ends_it_quietly():
+    reading, writing = os.pipe()
+    os.close(reading)
+    result = subprocess.run(
+        [sys.executable, "-m", "fivepin", "boards"], stdout=writing, stderr=subprocess.PIPE
+    )
+    os.close(writing)
+    assert (result.returncode, result.stderr) == (141, b"")
+
+
+def test_a_console_without_unicode(tmp_path, monkeypatch):
+    (tmp_path / "a.toml").write_text('[[preset]]\nname = "Chœur"', encoding="utf-8")
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert "Ch?ur" in fivepin("check", tmp_path / "a.toml").stdout
