@@ -52,6 +52,8 @@ class Editor:
         seen: list[int] | None = None,
         watch: str | None = None,
     ) -> dict[str, Any]:
+        if not isinstance(watch, str | None):
+            raise FivepinError("The monitor's filter must name a port.")
         self.connection.page_asked(watch)
         if run != self._run:
             revision = seen = None

@@ -14,6 +14,7 @@ from fivepin.editor.layout import Table, plain, read_layout, spelling
 from fivepin.errors import FivepinError
 from fivepin.setup.model import OutputOptions, Setup
 from fivepin.setup.ports import plain_names
+from fivepin.setup.reader import MAX_NAME_LENGTH
 from fivepin.setup.tables import default_presets
 
 ROUTE_DEFAULTS: dict[str, Any] = {
@@ -73,8 +74,8 @@ class Edits:
         """Gives one cell of a many-to-many route a route of its own, with the same settings."""
         parent, table = self._route(preset, route)
         alone = self._copy_after(parent, table)
-        alone.set("from", source)
-        alone.set("to", output)
+        _keep_ports(alone, "from", {source})
+        _keep_ports(alone, "to", {output})
         self._cut(preset, route, source, output)
 
     def set_route(self, preset: int, route: int, values: dict[str, Any]) -> None:
@@ -99,7 +100,9 @@ class Edits:
     def copy_preset(self, preset: int) -> None:
         original = self._presets()[preset]
         copy = deepcopy(original)
-        copy.set("name", self._free_name(f"{original.get('name')} copy"))
+        copy.lead = original.split_lead()[1]
+        name = str(original.get("name"))[: MAX_NAME_LENGTH - len(" copy 100")]
+        copy.set("name", self._free_name(f"{name} copy"))
         self.top.insert(self.top.children.index(original) + 1, copy)
 
     def rename_preset(self, preset: int, name: str) -> None:
@@ -109,11 +112,9 @@ class Edits:
 
     def move_preset(self, preset: int, to: int) -> None:
         presets = self._presets()
-        table, place = presets[preset], self.top.children.index(presets[to])
-        self.top.children.remove(table)
-        self.top.insert(place, table)
-        if self.top.children[0] is not table and not self.top.body:
-            self.top.children[0].lead = self.top.children[0].lead.lstrip("\n")
+        order = list(presets)
+        order.insert(range(len(order))[to], order.pop(preset))
+        self.top.reorder(presets, order)
 
     def remove_preset(self, preset: int) -> None:
         self.top.remove(self._presets()[preset])
@@ -175,13 +176,13 @@ class Edits:
         if len(route.sources) == len(route.outputs) == 1:
             parent.remove(table)
         elif len(route.sources) == 1:
-            _drop_port(table, "to", route.outputs, output)
+            _keep_ports(table, "to", set(route.outputs) - {output})
         else:
             if len(route.outputs) > 1:
                 rest_of_row = self._copy_after(parent, table)
-                rest_of_row.set("from", source)
-                _drop_port(rest_of_row, "to", route.outputs, output)
-            _drop_port(table, "from", route.sources, source)
+                _keep_ports(rest_of_row, "from", {source})
+                _keep_ports(rest_of_row, "to", set(route.outputs) - {output})
+            _keep_ports(table, "from", set(route.sources) - {source})
 
     def _copy_after(self, parent: Table, table: Table) -> Table:
         copy = deepcopy(table)
@@ -212,14 +213,19 @@ class Edits:
         return next(name for name in names if plain(name) not in taken)
 
 
-def _drop_port(table: Table, key: str, ports: tuple[str, ...], port: str) -> None:
+def _keep_ports(table: Table, key: str, kept: set[str]) -> None:
+    """Strikes the others from the list in place, if it names one port an item, so that its comments stay."""
     written = table.get(key)
-    if isinstance(written, list) and sorted(map(plain, written)) == sorted(ports):
+    words = written if isinstance(written, list) else [written]
+    named = [plain_names(word) for word in words]
+    if len(words) > 1 and all(len(ports) == 1 for ports in named):
         with table.editing() as document:
             array: Any = document[spelling(document, key)]
-            del array[list(map(plain, written)).index(port)]
+            for index in reversed(range(len(words))):
+                if named[index][0] not in kept:
+                    del array[index]
     else:
-        table.set(key, [other for other in ports if other != port])
+        table.set(key, sorted(kept) if len(kept) > 1 else min(kept))
 
 
 def _styled(table: Table, key: str, value: Any) -> Any:

@@ -52,6 +52,12 @@ class Table:
         lines += [token for token in _TOKEN.findall(self.header) if token.startswith("#")]
         return " ".join(line.strip(" \t#") for line in lines).strip()
 
+    def split_lead(self) -> tuple[str, str]:
+        """What stands further up, such as the title of a part, and the table's own last paragraph."""
+        own = re.search(r"(?m)(?:^[ \t]*#.*\n)+\s*\Z", self.lead)
+        cut = own.start() if own else len(self.lead)
+        return self.lead[:cut], self.lead[cut:]
+
     def named(self, key: str) -> list["Table"]:
         return [child for child in self.children if plain(child.path[-1]) == plain(key)]
 
@@ -122,6 +128,13 @@ class Table:
             opens_file = moved is self.children[0] and not (self.header or self.body)
             moved.lead = moved.lead.lstrip("\n") if opens_file else "\n" + moved.lead.removeprefix("\n")
 
+    def reorder(self, tables: list["Table"], order: list["Table"]) -> None:
+        """The same tables take one another's places, each with its own comment."""
+        places = [(self.children.index(table), table.split_lead()[0]) for table in tables]
+        for (index, above), table in zip(places, order, strict=True):
+            table.lead = above + table.split_lead()[1]
+            self.children[index] = table
+
     def remove(self, table: "Table") -> None:
         """The comment right above goes too, unless it opens the file. Those set apart stay."""
         index = self.children.index(table)
@@ -181,7 +194,7 @@ def read_layout(text: str) -> Table:
     for start, end in zip(starts, [*starts[1:], len(text)], strict=False):
         header, body = text[start:end].split("\n", 1)
         table = Table(_path_of(header), header=header + "\n", body=body)
-        before.body, table.lead = _split_lead(before.body, before is top)
+        before.body, table.lead = _part_at_blank(before.body, before is top)
         parent = top
         for key in table.path[:-1]:
             parent = (parent.named(key) or [parent])[-1]
@@ -221,7 +234,7 @@ def _without_tail(body: str) -> tuple[str, str]:
     return "".join(lines[:end]), "".join(lines[end:])
 
 
-def _split_lead(body: str, at_top: bool) -> tuple[str, str]:
+def _part_at_blank(body: str, at_top: bool) -> tuple[str, str]:
     """Gives the next header what follows the first blank line, but leaves the file its opening words."""
     keys, tail = _without_tail(body)
     blanks = [blank.start() for blank in re.finditer(r"(?m)^[ \t]*\n", tail)]

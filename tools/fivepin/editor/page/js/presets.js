@@ -30,7 +30,7 @@ export function presetTabs() {
           if (dataTransfer.types.includes(DRAGGED)) movePreset(Number(dataTransfer.getData(DRAGGED)), index);
         },
       },
-      h("small", { "aria-hidden": true }, index + 1),
+      h("small", { "aria-hidden": true, title: "Its program number" }, index),
       h("span", {}, name),
       isPlaying(index) && h("i.playing", { title: "The box is playing this preset" }),
     );
@@ -84,12 +84,12 @@ function thisPreset() {
     null,
     row("Name", textField("Preset name", names[preset], rename, { key: preset })),
     row(
-      `Number ${preset + 1} of ${names.length}`,
+      `Number ${preset}`,
       [
         iconButton("left", "Move earlier", () => movePreset(preset, preset - 1), { disabled: preset === 0 }),
         iconButton("right", "Move later", () => movePreset(preset, preset + 1), { disabled: preset === names.length - 1 }),
       ],
-      preset === 0 ? "The box starts with this one" : "The box starts with the first",
+      "Also the program change that picks it",
     ),
     row("", [
       button("", "Copy", copy, { "aria-label": "Copy this preset" }),
@@ -120,7 +120,7 @@ function wholeSetup() {
       row(
         "Listening on",
         menu("Channel for switching presets", channel, channels, (number) => select({ channel: number })),
-        "The first program picks preset 1",
+        "Some keyboards show program 0 as 1",
       ),
     row(
       "Without a computer, play",
