@@ -125,10 +125,10 @@ class Engine:
         return out
 
     def _make_lanes(self) -> None:
+        block, lanes = records(len(self.outputs) * (len(self.sources) + 1), Lane.SIZE)
+        page_block, page_rows = records(len(self.outputs) * len(self.sources), 16, "H")
+        self._keep += block, page_block
         for output, out in enumerate(self.outputs):
-            block, lanes = records(len(self.sources) + 1, Lane.SIZE)
-            page_block, page_rows = records(len(self.sources), 16, "H")
-            self._keep += block, page_block
             express = next(lanes)
             express[Lane.OUT] = link(out)
             express[Lane.BIT] = Blocked.EXPRESS

@@ -3,17 +3,24 @@
 from array import array
 from typing import Any
 
-from fivepin_firmware.portable import VIPER
+from fivepin_firmware.portable import VIPER, micropython, ptr8
 
 if VIPER:
     from uctypes import addressof
 
-    def record(size: int) -> Any:
-        return array("i", bytearray(4 * size))
+    @micropython.viper
+    def _clear(block: ptr8, size: int) -> None:
+        for at in range(size):
+            block[at] = 0
+
+    def record(size: int, typecode: str = "i") -> Any:
+        row = array(typecode, range(size))  # a block of zeros to copy from would leave a hole in the heap
+        _clear(row, size * (4 if typecode == "i" else 2))
+        return row
 
     def records(count: int, size: int, typecode: str = "i") -> Any:
         """One block for all, and a view of each. The views may be dropped once they are linked."""
-        block = array(typecode, bytearray(count * size * (4 if typecode == "i" else 2)))
+        block = record(count * size, typecode)
         return block, (memoryview(block)[at : at + size] for at in range(0, count * size, size))
 
     def link(row: Any) -> Any:
@@ -21,7 +28,7 @@ if VIPER:
 
 else:
 
-    def record(size: int) -> Any:
+    def record(size: int, typecode: str = "i") -> Any:
         return [0] * size
 
     def records(count: int, size: int, typecode: str = "i") -> Any:

@@ -70,6 +70,7 @@ class Firmware:
 
     def _connect(self, board: dict[str, Any], chip: Chip) -> None:
         engine = self._engine
+        gc.collect()
         self._wiring = wiring = Wiring(chip, board)
         engine.box[Box.SLACK] = _SLICED_SLACK_US if wiring.slices else _SLACK_US
         self._wires = wires = record(Wires.OUTLETS + engine.pairs)
