@@ -12,6 +12,7 @@ import pytest
 from fivepin.cli import main
 from fivepin.commands import boards
 from fivepin_firmware.version import VERSION
+from rig import Rig
 from support.bench import fivepin, route
 from support.made_up_runtime import ABSOLUTE_BLOCK, RP2350, made_up_runtime
 
@@ -121,3 +122,11 @@ def test_a_console_without_unicode(tmp_path, monkeypatch):
     (tmp_path / "a.toml").write_text('[[preset]]\nname = "Chœur"', encoding="utf-8")
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
     assert "Ch?ur" in fivepin("check", tmp_path / "a.toml").stdout
+
+
+def test_a_console_image_starts_in_the_repl(micropython_image, run):
+    assert run("build --board pico-4x4 --console -o console.uf2")[0] == 0
+    with Rig("console.uf2") as rig:
+        assert rig.run(1e6, until=lambda: rig.usb.device) and not rig.usb.device["cables"]["In"]
+        rig.usb.type(b"6 * 7\r")
+        assert rig.run(100_000, until=lambda: b"42\r\n>>> " in rig.usb.console)
