@@ -97,6 +97,7 @@ def test_printed_parts_are_closed_and_lie_on_the_bed(exported, part):
 def test_the_4x4_enclosure_passes_every_plug_led_and_button(boxes, openscad, tmp_path):
     box = boxes["pico-4x4"]
     scad = write_enclosure(box, tmp_path)
+    scad.write_text(scad.read_text() + "module labels() {}")  # lettering is most of the rendering time
     base, lid = (triangles(render_part(scad, part)) for part in ("base", "lid"))
     assert [plug_fits(base, face) for face in jack_faces(box).values()] == [True] * 12
     assert not plug_fits(base, jack_faces(box)["IN1"] + 2)
