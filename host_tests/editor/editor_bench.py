@@ -8,7 +8,6 @@ from collections import defaultdict
 from fivepin.editor.connection import Connection
 from fivepin.editor.launch import open_document, serving
 from fivepin.editor.simulation import Simulation
-from fivepin.remote.client import Client
 from fivepin.remote.link import LinkError
 from fivepin.remote.links import SimLink
 from fivepin.sim.box import SimBox
@@ -55,6 +54,7 @@ class Bench:
         self.document, board = open_document(self.file, board)
         self.document.named = text is not None
         self._left = defaultdict(bytes)
+        self._run = None
         if box == "sim":
             self.connection = Connection(self._tapped(Simulation(board, self.document.verdict.setup)))
         else:
@@ -95,7 +95,11 @@ class Bench:
             client.close()
 
     def ask(self, request, /, **arguments):
-        return json.loads(self.http("POST", f"/api/{request}", json.dumps(arguments).encode())[1])
+        if "seen" in arguments:
+            arguments["run"] = self._run
+        answer = json.loads(self.http("POST", f"/api/{request}", json.dumps(arguments).encode())[1])
+        self._run = answer["doc"]["run"] if "doc" in answer else self._run
+        return answer
 
     def do(self, request, /, **arguments):
         answer = self.ask(request, **arguments)
@@ -111,7 +115,7 @@ class Bench:
 
     def on_box(self):
         with self.connection.box() as box:
-            return Client(box.client.link).status()
+            return box.client.status()
 
     @property
     def text(self):

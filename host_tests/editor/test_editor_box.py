@@ -1,16 +1,18 @@
 """The editor and its box: sending, reading, unplugging, and how much it asks."""
 
 import base64
+from types import SimpleNamespace
 
 import pytest
 from editor_bench import Cable, eventually
-from support.songs import smf
 
 from fivepin.board.files import load_board
-from fivepin.editor import connection
+from fivepin.editor import connection, poller
 from fivepin.editor.feed import KEPT, Feed
 from fivepin.traffic import Heard
 from fivepin_firmware import protocol
+from support.rig_link import RigLink
+from support.songs import smf
 
 THRU = '# Thru\n\n[[route]]\nfrom = "in1"\nto = "out1"\n'
 CONNECT = {"preset": 0, "source": "in2", "output": "out2"}
@@ -106,6 +108,37 @@ def test_the_box_is_watched_only_while_a_page_asks(editor, monkeypatch):
     bench.cable.tamper = lambda command, message: masks.append((command, message[7:-1])) or message
     monkeypatch.setattr(connection, "PAGE_SECONDS", 0)
     eventually(lambda: masks[-1:] == [(protocol.DO_MONITOR, bytes(15))])
+
+
+def test_a_saturated_box_is_asked_within_the_allowance(monkeypatch):
+    cable = Cable(load_board("pico-4x4"))
+    monkeypatch.setattr(poller, "time", SimpleNamespace(monotonic=cable.now))
+    monkeypatch.setattr(poller, "BURST_SECONDS", 0.1)
+    for port in ("in1", "in2"):
+        cable.box.send(port, b"\xf0" + bytes(4000))
+    asker = poller.Poller(cable, Feed())
+    while cable.now() < 1:
+        asker.poll(None)
+        cable.sleep(0.01)
+    assert 100 < cable.commands.count(protocol.DO_MONITOR) < 150
+
+
+def test_the_editor_drives_the_built_firmware(editor, box):
+    made = box()
+    bench = editor(THRU, box="cable", cable=SimpleNamespace(find=lambda: RigLink(made.rig)))
+    bench.edit("set_route", preset=0, route=0, values={"transpose": 12})
+    bench.do("send")
+    assert bench.in_sync()
+    seen = bench.do("live")["traffic"]["seen"]
+
+    def played():
+        with bench.connection.box():
+            made.send("in1", "90 3C 40")
+            made.rig.run(3000)
+        return [(event["port"], event["hex"]) for event in bench.do("live", seen=seen)["traffic"]["events"]]
+
+    eventually(lambda: ("out1", "90 48 40") in played())
+    bench.connection.close()  # before the rig goes
 
 
 def test_a_stopped_song_leaves_nothing_sounding(editor):

@@ -4,9 +4,9 @@ import re
 
 import pytest
 from editor_bench import eventually
-from support.songs import smf
 
 from fivepin.setup.model import OutputOptions, PresetSelect, Route
+from support.songs import smf
 
 expect = pytest.importorskip("playwright.sync_api", reason="EDITOR PAGE NOT TESTED: no Playwright").expect
 

@@ -9,6 +9,7 @@ import sys
 import urllib.request
 
 import pytest
+
 from support.commands import refusal
 
 CHANGE = b'{"text": "# changed"}'

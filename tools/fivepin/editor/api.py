@@ -47,6 +47,7 @@ class Editor:
 
     def _live(
         self,
+        page: str = "",
         run: str | None = None,
         revision: int | None = None,
         seen: list[int] | None = None,
@@ -54,7 +55,7 @@ class Editor:
     ) -> dict[str, Any]:
         if not isinstance(watch, str | None):
             raise FivepinError("The monitor's filter must name a port.")
-        self.connection.page_asked(watch)
+        self.connection.page_asked(page, watch)
         if run != self._run:
             revision = seen = None
         with self._lock:
@@ -153,7 +154,7 @@ class Api:
             elif name in ("start", "stop", "resume", "tap", "panic"):
                 getattr(box.client, name)()
             elif name == "dismiss":
-                box.dismiss_error()
+                box.show_error("")
             else:
                 raise FivepinError(f'There is no command called "{name}".')
 

@@ -10,7 +10,6 @@ from fivepin.editor.feed import Feed
 from fivepin.editor.poller import Poller
 from fivepin.editor.simulation import Simulation
 from fivepin.errors import FivepinError
-from fivepin.remote.client import Client
 from fivepin.remote.link import Link, LinkError
 
 PAGE_SECONDS = 1.5  # a page that has not asked for this long is closed or hidden
@@ -28,7 +27,7 @@ class Connection:
         self._poller: Poller | None = None
         self._without: dict[str, Any] = {"state": "absent", "reason": ""}
         self._retry_at = 0.0
-        self._asked: dict[str | None, float] = {}  # when a page last asked, by its monitor's port filter
+        self._pages: dict[str, tuple[float, str | None]] = {}  # when each last asked, and its port filter
         self._lock = threading.Lock()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="box", daemon=True)
@@ -45,9 +44,8 @@ class Connection:
                 self._poller.rest()
             self._poller.client.link.close()
 
-    def page_asked(self, wanted: str | None) -> None:
-        now = time.monotonic()
-        self._asked = {key: at for key, at in self._asked.items() if now - at < PAGE_SECONDS} | {wanted: now}
+    def page_asked(self, page: str, wanted: str | None) -> None:
+        self._pages = self._open_pages() | {page: (time.monotonic(), wanted)}
 
     @property
     def poller(self) -> Poller | None:
@@ -79,33 +77,38 @@ class Connection:
         with self._lock:
             yield self._simulation
 
-    def _wanted(self) -> list[str | None]:
-        return [key for key, at in self._asked.items() if time.monotonic() - at < PAGE_SECONDS]
+    def _open_pages(self) -> dict[str, tuple[float, str | None]]:
+        return {page: ask for page, ask in self._pages.items() if time.monotonic() - ask[0] < PAGE_SECONDS}
 
     def _run(self) -> None:
-        while not self._closing.wait(_TICK_SECONDS if self._wanted() else 10 * _TICK_SECONDS):
+        while not self._closing.wait(_TICK_SECONDS if self._open_pages() else 10 * _TICK_SECONDS):
             with self._lock:
                 try:
-                    self._tick(self._wanted())
+                    self._tick({wanted for _, wanted in self._open_pages().values()})
                 except FivepinError as error:
                     self._lose(error)
+                except Exception as error:  # this thread must live on, or the page would show stale news
+                    if self._poller:
+                        self._poller.show_error(repr(error))
+                    self._lose(LinkError(repr(error)))
 
-    def _tick(self, wanted: list[str | None]) -> None:
+    def _tick(self, wanted: set[str | None]) -> None:
         if not wanted:
             if self._poller:
                 self._poller.rest()
         elif self._poller:
-            self._poller.poll(wanted[0] if len(wanted) == 1 else None)
+            self._poller.poll(wanted.pop() if len(wanted) == 1 else None)
             if self._simulation:
                 self._simulation.keep_step()
         elif time.monotonic() >= self._retry_at:
+            self._retry_at = time.monotonic() + RETRY_SECONDS
             self._connect()
 
     def _connect(self) -> None:
         link = None
         try:
             link = self._find if isinstance(self._find, Simulation) else self._find()
-            self._poller = Poller(Client(link), self.feed)
+            self._poller = Poller(link, self.feed)
         except FivepinError as error:
             if link:
                 link.close()
@@ -114,7 +117,6 @@ class Connection:
             was_there = self._without["state"] == "lost"
             state = "lost" if was_there and missing else "absent" if missing else "unusable"
             self._without = {"state": state, "reason": str(error)}
-            self._retry_at = time.monotonic() + RETRY_SECONDS
 
     def _lose(self, error: FivepinError) -> None:
         if self._poller and not self._simulation:  # a simulated box is only ever busy

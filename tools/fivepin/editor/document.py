@@ -1,7 +1,6 @@
 """The open setup: its history, and its file."""
 
 from contextlib import suppress
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -99,9 +98,9 @@ class Document:
             self._show(draft, verdict)
 
     def adopt(self, draft: Draft) -> None:
-        """Takes a setup from the box. Scripts that are the same on disk are read from there."""
+        """Takes a setup from the box. If its scripts are the same on disk, they are read from there."""
         was_empty = not (self.named or self.draft.data)
-        self.change(replace(draft, scripts=self._differing(draft.scripts)))
+        self.change(draft if self._differing(draft.scripts) else Draft(draft.data))
         if was_empty:
             self._clean = draft.data  # nothing here is the user's work, so there is nothing to rescue
 

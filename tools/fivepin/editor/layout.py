@@ -10,6 +10,7 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import tomlkit
@@ -22,6 +23,7 @@ from fivepin.setup.values import squeeze
 _TOKEN = re.compile(rf"{COMMENT}|{STRING}|[][{{}}\n]")
 
 
+@lru_cache(maxsize=1024)
 def plain(key: str) -> str:
     """One spelling for all that the reader takes alike, such as `MIDI IN 1` and `in1`."""
     return " ".join(plain_names(key)) or squeeze(key)

@@ -1,6 +1,7 @@
 """Asks one box what it is doing, no more often than the eye needs: each request delays its MIDI a little."""
 
 import time
+from collections.abc import Collection
 from dataclasses import asdict
 from typing import Any
 
@@ -8,32 +9,44 @@ from fivepin.board.model import output_names, source_names
 from fivepin.editor.feed import Feed, way_and_port
 from fivepin.editor.view import fingerprint
 from fivepin.midi import BYTE_US
-from fivepin.remote.client import EVENTS_PER_BATCH, Client
-from fivepin.remote.replies import OutputStatus, PortStatus
+from fivepin.remote.client import Client
+from fivepin.remote.link import Link
+from fivepin.remote.replies import Batch, OutputStatus, PortStatus
 from fivepin.remote.watch import Watch
 from fivepin_firmware.protocol import COUNTER_MASK
 
 STATUS_SECONDS = 0.5
 COUNTERS_SECONDS = 1.0
-MONITOR_SECONDS = 0.06
-SECONDS_PER_BATCH = 0.015  # a busy box is asked for more at a time, and then left alone for longer
+MONITOR_SECONDS = 0.03
+BATCHES_PER_SECOND = 120  # in the long run; enough for a dump on one port
+BURST_SECONDS = 2.0  # of that allowance may be spent at once, so that a short dump shows on all its ports
+
+
+class _CountingClient(Client):
+    batches = 0
+
+    def monitor(
+        self, sources: Collection[str] = (), outputs: Collection[str] = (), mute: Collection[str] = ()
+    ) -> Batch:
+        self.batches += 1
+        return super().monitor(sources, outputs, mute)
 
 
 class Poller:
     """`view` is replaced, never changed, so other threads may read it."""
 
-    def __init__(self, client: Client, feed: Feed) -> None:
-        self.client, self._feed = client, feed
-        self.info = client.info()
+    def __init__(self, link: Link, feed: Feed) -> None:
+        self.client, self._feed = _CountingClient(link), feed
+        self.info = self.client.info()
         self.view: dict[str, Any] = {"state": "connected", "board": self.info.board, "error": ""}
-        self._began = client.link.now()
+        self._began = link.now()
         self._due = {"status": 0.0, "counters": 0.0, "monitor": 0.0}
         self._errors = 0
         self._counted: dict[str, tuple[float, int]] = {}  # when each port had how many bytes
         self._watch: Watch | None = None
         self._watch_began = 0
         self._narrowed: str | None = None
-        self._lost_at = -float("inf")
+        self._lost_at = self._paid_until = -float("inf")
         self.read_status()
         self._read_counters()
 
@@ -54,8 +67,8 @@ class Poller:
             self._counted.clear()
             watch.stop()
 
-    def dismiss_error(self) -> None:
-        self.view = self.view | {"error": ""}
+    def show_error(self, error: str) -> None:
+        self.view = self.view | {"error": error}
 
     def read_status(self) -> None:
         status = self.client.status()
@@ -85,14 +98,13 @@ class Poller:
         if passed > COUNTER_MASK // 2:  # no wrap: the box has restarted
             passed = 0
         load = passed * BYTE_US / 1e6 / (now - then) if now > then else 0
-        if passed and not _matches(key, self._narrowed):
+        if passed and (self._is_overrun() or not _matches(key, self._narrowed)):
             self._feed.light([key], COUNTERS_SECONDS * 1.2)
         return asdict(port) | {"load": round(load if port.name.startswith("usb") else min(load, 1), 3)}
 
     def _read_traffic(self, wanted: str | None) -> None:
         # All ports are watched, for the lights, until the box cannot keep up. Then only the filter's are.
-        overrun = time.monotonic() - self._lost_at < 2
-        narrowed = wanted if overrun or wanted == self._narrowed else None
+        narrowed = wanted if self._is_overrun() or wanted == self._narrowed else None
         if self._watch is None or narrowed != self._narrowed:
             self._narrowed = narrowed
             sources = [port for port in source_names(self.info.pairs) if _matches(f"from {port}", narrowed)]
@@ -104,8 +116,15 @@ class Poller:
         if lost:
             self._lost_at = time.monotonic()
         self._feed.add(heard, lost)
-        busy = len(heard) / EVENTS_PER_BATCH * SECONDS_PER_BATCH
-        self._due["monitor"] = time.monotonic() + max(MONITOR_SECONDS, busy)
+        self._due["monitor"] = self._next_monitor_time()
+
+    def _is_overrun(self) -> bool:
+        return time.monotonic() - self._lost_at < 2 * COUNTERS_SECONDS
+
+    def _next_monitor_time(self) -> float:
+        now, batches, self.client.batches = time.monotonic(), self.client.batches, 0
+        self._paid_until = max(self._paid_until, now - BURST_SECONDS) + batches / BATCHES_PER_SECOND
+        return max(self._paid_until, now if batches > 1 else now + MONITOR_SECONDS)
 
 
 def _matches(port: str, wanted: str | None) -> bool:

@@ -89,13 +89,16 @@ export async function takeFile(file, port) {
   if (file.size > LARGEST_FILE) return toast(`${file.name} is over 8 MB, too large for the editor.`, "error");
   let data;
   if (!(await inTurn(async () => (data = await base64Of(file))))) return;
-  return /\.toml$/i.test(file.name) ? open({ name: file.name, data }) : call("play", { name: file.name, data, port });
+  return /\.toml$/i.test(file.name)
+    ? open({ name: file.name, data })
+    : call("play", { name: file.name, data, port });
 }
 
 export async function send() {
   if (store.sending) return;
   update({ sending: true });
-  if (await inTurn(() => request("send", { preset: store.preset }))) toast("Sent. The box plays this setup now.");
+  if (await inTurn(() => request("send", { preset: store.preset })))
+    toast("Sent. The box plays this setup now.");
   update({ sending: false });
 }
 

@@ -15,7 +15,12 @@ export function topBar() {
     "header.top",
     {},
     h("h1", {}, h("img", { src: "icon.svg", alt: "" }), h("span", {}, "Fivepin")),
-    h("div.file", { title: file.path }, h("b", {}, file.name), h("small", { class: { unsaved: file.unsaved } }, state)),
+    h(
+      "div.file",
+      { title: file.path },
+      h("b", {}, file.name),
+      h("small", { class: { unsaved: file.unsaved } }, state),
+    ),
     h(
       "div.buttons",
       {},
@@ -61,7 +66,12 @@ export function transport() {
   const { box, doc } = store;
   if (box.state !== "connected") {
     const boards = doc.boards.map((name) => [name, name]);
-    return h("label.buttons", {}, "Board", menu("Board", doc.board.name, boards, (name) => call("board", { name })));
+    return h(
+      "label.buttons",
+      {},
+      "Board",
+      menu("Board", doc.board.name, boards, (name) => call("board", { name })),
+    );
   }
   const tempo = numberField("Tempo", box.bpm, doc.limits.bpm, (bpm) => command("tempo", bpm), {
     step: "any",
@@ -81,11 +91,13 @@ export function transport() {
 
 export function banners() {
   const { box, doc } = store;
-  const banner = (text, ...buttons) => h("div.banner", { role: "alert" }, icon("warning"), h("span", {}, text), buttons);
+  const banner = (text, ...buttons) =>
+    h("div.banner", { role: "alert" }, icon("warning"), h("span", {}, text), buttons);
   return h(
     "div.banners",
     {},
-    store.offline && banner("fivepin edit has stopped, so nothing can be changed. The Text view still has your setup."),
+    store.offline &&
+      banner("fivepin edit has stopped, so nothing can be changed. The Text view still has your setup."),
     doc.file.changed_on_disk &&
       banner(
         `Another program has changed or removed ${doc.file.name}.`,
@@ -93,8 +105,15 @@ export function banners() {
         button(".small", "Keep mine", () => call("keep")),
       ),
     !doc.broken && doc.problems.length > 0 && banner(doc.problems[0].message),
-    box.state === "lost" && banner("The box is unplugged or does not answer. Your edits are safe, and it is picked up again when it is back."),
+    box.state === "lost" &&
+      banner(
+        "The box is unplugged or does not answer. Your edits are safe, and it is picked up again when it is back.",
+      ),
     box.state === "unusable" && banner(box.reason),
-    box.error && banner(`The box reports: ${box.error}`, button(".small", "Dismiss", () => command("dismiss"))),
+    box.error &&
+      banner(
+        `The box reports: ${box.error}`,
+        button(".small", "Dismiss", () => command("dismiss")),
+      ),
   );
 }

@@ -1,13 +1,26 @@
 // The inspector for a selected connection: what passes, and how it is changed.
 
 import { changeRoute, connect, disconnect, edit } from "./actions.js";
-import { arrowKeys, button, chip, icon, iconButton, menu, numberField, row, section, textField, toggle } from "./controls.js";
+import {
+  arrowKeys,
+  button,
+  chip,
+  icon,
+  iconButton,
+  menu,
+  numberField,
+  row,
+  section,
+  textField,
+  toggle,
+} from "./controls.js";
 import { h } from "./dom.js";
 import { noteRange, velocityCurve } from "./ranges.js";
 import { routesAt, store, toast, update } from "./store.js";
 import { TYPE_NAMES, passedTypes, portName, range, routeSummary } from "./words.js";
 
-const toggled = (list, item) => (list.includes(item) ? list.filter((other) => other !== item) : [...list, item]);
+const toggled = (list, item) =>
+  list.includes(item) ? list.filter((other) => other !== item) : [...list, item];
 
 export function connection(route) {
   const { source, output } = store.selected;
@@ -22,8 +35,19 @@ export function connection(route) {
         "div.sections",
         {},
         fromClock
-          ? [types(route), section("Clock", null, divider(route)), more(route, fromClock)]
-          : [channels(route), noteRange(route), types(route), changes(route), velocityCurve(route), more(route)],
+          ? [
+              types(route, ["clock", "transport"]),
+              section("Clock", null, divider(route)),
+              more(route, fromClock),
+            ]
+          : [
+              channels(route),
+              noteRange(route),
+              types(route),
+              changes(route),
+              velocityCurve(route),
+              more(route),
+            ],
       ),
     ],
   };
@@ -44,7 +68,9 @@ function layers(route) {
       "aria-label": "Add a layer",
       title: "Connect the same two ports once more, with other settings",
     }),
-    button(".small.danger", all.length > 1 ? "Remove layer" : "Disconnect", () => disconnect(cell, route.index)),
+    button(".small.danger", all.length > 1 ? "Remove layer" : "Disconnect", () =>
+      disconnect(cell, route.index),
+    ),
   );
 }
 
@@ -83,14 +109,14 @@ function channels(route) {
   return section("Channels", all, h("div.channels", { onkeydown: arrowKeys() }, buttons));
 }
 
-function types(route) {
+function types(route, offered = store.doc.types) {
   const { types: all } = store.doc;
   // The file keeps its way of saying it: `only` or `block`.
   const passing = (now, passed) =>
     now.only && passed.length && passed.length < all.length
       ? { only: all.filter((type) => passed.includes(type)), block: [] }
       : { only: null, block: all.filter((type) => !passed.includes(type)) };
-  const buttons = all.map((type, index) =>
+  const buttons = offered.map((type, index) =>
     chip(
       TYPE_NAMES[type] ?? type,
       passedTypes(route).includes(type),
@@ -106,9 +132,14 @@ function types(route) {
 
 function changes(route) {
   const shift = (step, label) =>
-    button(".small", step > 0 ? "+12" : "−12", () => changeRoute(route, (now) => ({ transpose: now.transpose + step })), {
-      "aria-label": label,
-    });
+    button(
+      ".small",
+      step > 0 ? "+12" : "−12",
+      () => changeRoute(route, (now) => ({ transpose: now.transpose + step })),
+      {
+        "aria-label": label,
+      },
+    );
   const transpose = numberField("Transpose", route.transpose, [-127, 127], (value) =>
     changeRoute(route, { transpose: value }),
   );
@@ -117,13 +148,23 @@ function changes(route) {
     "Change",
     null,
     row("Transpose", [shift(-12, "Octave down"), transpose, shift(12, "Octave up")]),
-    row("Send on", menu("Send on channel", route.to_channel, targets, (value) => changeRoute(route, { to_channel: value }))),
+    row(
+      "Send on",
+      menu("Send on channel", route.to_channel, targets, (value) =>
+        changeRoute(route, { to_channel: value }),
+      ),
+    ),
   );
 }
 
 function divider(route) {
   const change = (value) => changeRoute(route, { clock_divider: value });
-  const field = numberField("Clock divider", route.clock_divider, [1, store.doc.limits.clock_divider], change);
+  const field = numberField(
+    "Clock divider",
+    route.clock_divider,
+    [1, store.doc.limits.clock_divider],
+    change,
+  );
   return row("Divide the clock by", field, "2 is half speed");
 }
 
@@ -131,11 +172,15 @@ function controllers(route) {
   const write = (change) =>
     changeRoute(route, (now) => {
       const pairs = change(now.controllers);
-      if (new Set(pairs.map(([from]) => from)).size === pairs.length) return { controllers: Object.fromEntries(pairs) };
+      if (new Set(pairs.map(([from]) => from)).size === pairs.length)
+        return { controllers: Object.fromEntries(pairs) };
       toast("That controller is renumbered already.", "error");
       return {};
     });
-  const add = (pairs) => [...pairs, [range(1, 127).find((number) => pairs.every(([from]) => from !== number)), 74]];
+  const add = (pairs) => [
+    ...pairs,
+    [range(1, 127).find((number) => pairs.every(([from]) => from !== number)), 74],
+  ];
   const end = (pair, index, side, label) =>
     numberField(label, pair[side], [0, 127], (value) =>
       write((pairs) => pairs.with(index, pairs[index].with(side, value))),
@@ -146,31 +191,53 @@ function controllers(route) {
       end(pair, index, 0, "From controller"),
       icon("arrow"),
       end(pair, index, 1, "To controller"),
-      iconButton("close", `Stop renumbering controller ${pair[0]}`, () => write((pairs) => pairs.toSpliced(index, 1))),
+      iconButton("close", `Stop renumbering controller ${pair[0]}`, () =>
+        write((pairs) => pairs.toSpliced(index, 1)),
+      ),
     ]);
-  const adder = button(".small", [icon("plus"), "Add"], () => write(add), { "aria-label": "Renumber a controller" });
+  const adder = button(".small", [icon("plus"), "Add"], () => write(add), {
+    "aria-label": "Renumber a controller",
+  });
   return h("div", {}, row("Renumber controllers", adder), route.controllers.map(line));
 }
 
 function more(route, fromClock) {
   const allow = (label, word, hint) =>
-    toggle(label, route.allow.includes(word), () => changeRoute(route, (now) => ({ allow: toggled(now.allow, word) })), hint);
+    toggle(
+      label,
+      route.allow.includes(word),
+      () => changeRoute(route, (now) => ({ allow: toggled(now.allow, word) })),
+      hint,
+    );
   const levels = range(0, store.doc.limits.priority).map((level) => [level, level || "Normal"]);
-  const priority = menu("Priority", route.priority, levels, (value) => changeRoute(route, { priority: value }));
-  const script = textField("Script", route.script ?? "", (text) => changeRoute(route, { script: text.trim() || null }), {
-    placeholder: "chords.py:triad",
-  });
+  const priority = menu("Priority", route.priority, levels, (value) =>
+    changeRoute(route, { priority: value }),
+  );
+  const script = textField(
+    "Script",
+    route.script ?? "",
+    (text) => changeRoute(route, { script: text.trim() || null }),
+    {
+      placeholder: "chords.py:triad",
+    },
+  );
   const share = (shared) =>
     edit("share", { preset: store.preset, route: route.index, shared }, () => {
       const all = routesAt(store.selected);
       const layer = all.findLastIndex((other) => other.shared === shared);
       update({ selected: { ...store.selected, layer } });
     });
-  const inUse = route.controllers.length || route.priority || route.script || route.allow.length || route.shared;
+  const inUse =
+    route.controllers.length || route.priority || route.script || route.allow.length || route.shared;
   return h(
     "details.section",
     { key: "more", created: (node) => (node.open = Boolean(inUse || fromClock || route.clock_divider > 1)) },
-    h("summary", {}, h("h3", {}, "More"), h("small", {}, fromClock ? "" : "controllers, clock, priority, script")),
+    h(
+      "summary",
+      {},
+      h("h3", {}, "More"),
+      h("small", {}, fromClock ? "" : "controllers, clock, priority, script"),
+    ),
     store.doc.setup.has_presets && toggle("In every preset", route.shared, share),
     !fromClock && controllers(route),
     !fromClock && divider(route),

@@ -22,7 +22,11 @@ const ICONS = {
 };
 
 export function icon(name) {
-  return h(`svg.icon.icon-${name}`, { viewBox: "0 0 16 16", "aria-hidden": true }, h("path", { d: ICONS[name] }));
+  return h(
+    `svg.icon.icon-${name}`,
+    { viewBox: "0 0 16 16", "aria-hidden": true },
+    h("path", { d: ICONS[name] }),
+  );
 }
 
 export function button(selector, label, onclick, props = {}) {
@@ -38,7 +42,13 @@ export function chip(label, pressed, onclick, props = {}) {
 }
 
 export function textField(label, value, change, props = {}) {
-  return h("input", { "aria-label": label, value, autocomplete: "off", onchange: committed(change, update), ...props });
+  return h("input", {
+    "aria-label": label,
+    value,
+    autocomplete: "off",
+    onchange: committed(change, update),
+    ...props,
+  });
 }
 
 /** An emptied field goes back to its value. The server judges the range. */
@@ -57,11 +67,20 @@ export function menu(label, value, choices, change, props = {}) {
 
 export function toggle(label, checked, change, hint) {
   const onchange = ({ target }) => change(target.checked);
-  return row(label, h("input.switch", { type: "checkbox", role: "switch", "aria-label": label, checked, onchange }), hint);
+  return row(
+    label,
+    h("input.switch", { type: "checkbox", role: "switch", "aria-label": label, checked, onchange }),
+    hint,
+  );
 }
 
 export function row(label, control, hint) {
-  return h("div.row", {}, h("span", {}, label, hint && h("small", {}, hint)), h("span.row-controls", {}, control));
+  return h(
+    "div.row",
+    {},
+    h("span", {}, label, hint && h("small", {}, hint)),
+    h("span.row-controls", {}, control),
+  );
 }
 
 export function section(title, aside, ...content) {

@@ -34,14 +34,39 @@ export function dialog() {
 
 function opening({ folder, files, examples }) {
   const list = (names, what) =>
-    h("div.files", {}, names.map((name) => button(".quiet", name, closing(() => open(what(name))))));
+    h(
+      "div.files",
+      {},
+      names.map((name) =>
+        button(
+          ".quiet",
+          name,
+          closing(() => open(what(name))),
+        ),
+      ),
+    );
   return [
     "Open a setup",
     [
-      section("Your folder", h("small", {}, folder), files.length ? list(files, (name) => ({ name })) : "No setups here yet."),
-      section("Examples", null, list(examples, (example) => ({ example }))),
+      section(
+        "Your folder",
+        h("small", {}, folder),
+        files.length ? list(files, (name) => ({ name })) : "No setups here yet.",
+      ),
+      section(
+        "Examples",
+        null,
+        list(examples, (example) => ({ example })),
+      ),
     ],
-    [fileButton("Copy from elsewhere…", ".toml", closing(takeFile)), button("", "New setup", closing(() => open({})))],
+    [
+      fileButton("Copy from elsewhere…", ".toml", closing(takeFile)),
+      button(
+        "",
+        "New setup",
+        closing(() => open({})),
+      ),
+    ],
   ];
 }
 

@@ -33,7 +33,9 @@ function fits(node, child) {
 function create(parent, { tag }) {
   if (!tag) return document.createTextNode("");
   const drawn = tag === "svg" || parent.namespaceURI === SVG;
-  return Object.assign(drawn ? document.createElementNS(SVG, tag) : document.createElement(tag), { shown: {} });
+  return Object.assign(drawn ? document.createElementNS(SVG, tag) : document.createElement(tag), {
+    shown: {},
+  });
 }
 
 function update(node, { props, children }) {

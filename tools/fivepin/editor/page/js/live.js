@@ -4,6 +4,7 @@ import { request } from "./api.js";
 import { record, watchedPort } from "./monitor.js";
 import { store, update } from "./store.js";
 
+const page = String(Math.random());
 let seen = null;
 
 export async function follow() {
@@ -20,7 +21,7 @@ export async function follow() {
 
 async function poll() {
   const { run, revision } = store.doc ?? {};
-  const { traffic } = await request("live", { run, revision, seen, watch: watchedPort() });
+  const { traffic } = await request("live", { page, run, revision, seen, watch: watchedPort() });
   seen = traffic.seen;
   record(traffic.events, traffic.lost);
   update({ lit: new Set(traffic.active) });

@@ -10,7 +10,12 @@ import { flushText, hasUnsentText } from "./text.js";
 
 onChange(() => {
   if (!store.doc) return;
+  const wasInInspector = document.activeElement.closest(".inspector");
   render(document.getElementById("app"), [page()]);
+  // A button that removes its own panel would leave the keyboard nowhere.
+  if (wasInInspector && document.activeElement === document.body) {
+    document.querySelector('.matrix [tabindex="0"]')?.focus({ preventScroll: true });
+  }
   const title = `${store.doc.file.unsaved ? "• " : ""}${store.doc.file.name} – Fivepin`;
   if (document.title !== title) document.title = title;
 });
@@ -21,7 +26,10 @@ addEventListener("keydown", (event) => {
   const inField = target.matches("textarea, input:not([type=checkbox])");
   if (event.key === "Escape" && !inField) update({ selected: null });
   if (!event.ctrlKey && !event.metaKey) return;
-  const history = target.matches("textarea") || (inField && target.typing) ? {} : { z: event.shiftKey ? redo : undo, y: redo };
+  const history =
+    target.matches("textarea") || (inField && target.typing)
+      ? {}
+      : { z: event.shiftKey ? redo : undo, y: redo };
   const action = { s: save, o: chooseFile, enter: send, ...history }[event.key.toLowerCase()];
   if (!action) return;
   event.preventDefault();

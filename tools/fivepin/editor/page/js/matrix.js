@@ -10,7 +10,8 @@ let tabStop = "1 1"; // the row and column that Tab reaches
 
 export function matrix() {
   const { sources, outputs } = store.doc.board;
-  if (Number(tabStop.split(" ")[0]) > sources.length || Number(tabStop.split(" ")[1]) > outputs.length) tabStop = "1 1";
+  if (Number(tabStop.split(" ")[0]) > sources.length || Number(tabStop.split(" ")[1]) > outputs.length)
+    tabStop = "1 1";
   const corner = h("td.corner", {}, h("span.to", {}, "To"), h("span.from", {}, "From"));
   return h(
     "table.matrix",
@@ -20,7 +21,16 @@ export function matrix() {
       class: { dense: outputs.length > 8, tiny: outputs.length < 4 },
       onkeydown: walk,
     },
-    h("thead", {}, h("tr", {}, corner, outputs.map((port, x) => heading(port, "outputs", 0, x + 1)))),
+    h(
+      "thead",
+      {},
+      h(
+        "tr",
+        {},
+        corner,
+        outputs.map((port, x) => heading(port, "outputs", 0, x + 1)),
+      ),
+    ),
     h(
       "tbody",
       {},
@@ -81,7 +91,12 @@ function heading(port, side, y, x) {
         },
         onclick: () => update({ selected: { port, side } }),
       },
-      h("span.names", {}, h("b", {}, portName(port)), h("small", {}, trouble || (ownName(port) && jackName(port)))),
+      h(
+        "span.names",
+        {},
+        h("b", {}, portName(port)),
+        h("small", {}, trouble || (ownName(port) && jackName(port))),
+      ),
       h("span.led"),
       h("span.load", { style: { "--load": live?.load > 0.05 ? live.load : 0 } }),
     ),
@@ -116,7 +131,11 @@ function cell(at, y, x) {
           layered: layers.length > 1,
           shared: layers.some((route) => route.shared),
           "built-in": builtIn,
-          lit: playing && (connected || builtIn) && store.lit.has(`from ${source}`) && store.lit.has(`to ${output}`),
+          lit:
+            playing &&
+            (connected || builtIn) &&
+            store.lit.has(`from ${source}`) &&
+            store.lit.has(`to ${output}`),
         },
         onclick: ({ detail }) => {
           if (!connected) connect(at);
@@ -128,7 +147,11 @@ function cell(at, y, x) {
         },
       },
       h("span.pin"),
-      h("span.summary", {}, summary.slice(0, 2).map((words) => h("span", {}, words))),
+      h(
+        "span.summary",
+        {},
+        summary.slice(0, 2).map((words) => h("span", {}, words)),
+      ),
       icon(connected ? "close" : "plus"),
     ),
   );

@@ -35,7 +35,7 @@ function shown() {
   return all.filter(
     (event) =>
       (!port || [event.way, `${event.way} ${event.port}`].includes(port)) &&
-      (["quiet", "all", event.type].includes(type)) &&
+      ["quiet", "all", event.type].includes(type) &&
       (!channel || event.channel === channel) &&
       (!text || `${portName(event.port)} ${event.text} ${event.hex}`.toLowerCase().includes(text)),
   );
@@ -65,7 +65,11 @@ export function monitorTools() {
       value: filter.text,
       oninput: ({ target }) => set("text")(target.value),
     }),
-    button("", [icon(paused ? "start" : "pause"), paused ? "Resume" : "Pause"], () => ((paused = !paused), update())),
+    button(
+      "",
+      [icon(paused ? "start" : "pause"), paused ? "Resume" : "Pause"],
+      () => ((paused = !paused), update()),
+    ),
     button("", "Clear", clear),
   ];
 }
@@ -81,7 +85,12 @@ export function monitor() {
         ? "Nothing matches the filter."
         : "Play something: the newest message shows at the top.";
   return [
-    missed > 0 && h("p.missed", {}, `${missed.toLocaleString()} messages were too fast to list. Pick one port to see more.`),
+    missed > 0 &&
+      h(
+        "p.missed",
+        {},
+        `${missed.toLocaleString()} messages or SysEx bytes came too fast to list. Pick one port to see all of it.`,
+      ),
     h(
       "div.monitor",
       {
@@ -92,7 +101,9 @@ export function monitor() {
         created: () => (scrolled = 0),
         onscroll: ({ target }) => ((scrolled = target.scrollTop), update()),
       },
-      rows.length ? h("div", { style: space }, rows.slice(first, first + ROWS_DRAWN).map(line)) : h("p.empty", {}, silence),
+      rows.length
+        ? h("div", { style: space }, rows.slice(first, first + ROWS_DRAWN).map(line))
+        : h("p.empty", {}, silence),
     ),
   ];
 }

@@ -31,7 +31,11 @@ export function page() {
       dock(),
     ),
     dialog(),
-    h("div.toasts", { role: "status" }, store.toast && h(`p.toast.${store.toast.kind}`, {}, store.toast.text)),
+    h(
+      "div.toasts",
+      { role: "status" },
+      store.toast && h(`p.toast.${store.toast.kind}`, {}, store.toast.text),
+    ),
   );
 }
 
@@ -43,7 +47,10 @@ function patch() {
         "With no connections of your own, the box uses the dashed ones. Your first click replaces them. ",
         button(".link", "Keep them", () => edit("keep_built_in")),
       ]
-    : ["Click a square to connect. Click a port for its name and options.", shared && h("span.shared-key", {}, "In every preset")];
+    : [
+        "Click a square to connect. Click a port for its name and options.",
+        shared && h("span.shared-key", {}, "In every preset"),
+      ];
   return h(
     "div",
     { inert: store.doc.broken },
@@ -65,7 +72,8 @@ function problemCount() {
 
 function inspector() {
   const { selected, doc } = store;
-  if (!doc.setup) return h("aside.card.inspector", {}, h("p.empty", {}, "Settings show here when the setup checks."));
+  if (!doc.setup)
+    return h("aside.card.inspector", {}, h("p.empty", {}, "Settings show here when the setup checks."));
   const route = selectedRoute();
   const isPort = selected?.port && doc.board[selected.side].includes(selected.port);
   const { title, content } = route ? connection(route) : isPort ? portInspector(selected) : presetInspector();
@@ -73,7 +81,12 @@ function inspector() {
   return h(
     "aside.card.inspector",
     { "aria-label": "Settings", inert: doc.broken },
-    h("header", {}, h("h2", {}, title), (route || isPort) && iconButton("close", "Close", () => update({ selected: null }))),
+    h(
+      "header",
+      {},
+      h("h2", {}, title),
+      (route || isPort) && iconButton("close", "Close", () => update({ selected: null })),
+    ),
     h("div.inspected", { key }, content),
   );
 }
@@ -94,7 +107,11 @@ function dock() {
     h(
       "header",
       {},
-      h("div", { role: "tablist", "aria-label": "Views", onkeydown: arrowKeys((next) => next.click()) }, Object.entries(DOCK).map(tab)),
+      h(
+        "div",
+        { role: "tablist", "aria-label": "Views", onkeydown: arrowKeys((next) => next.click()) },
+        Object.entries(DOCK).map(tab),
+      ),
       h("div.buttons", {}, store.dock === "monitor" && monitorTools()),
     ),
     h("div.docked", { role: "tabpanel", key: store.dock }, DOCK[store.dock][1]()),

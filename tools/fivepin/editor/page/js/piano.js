@@ -11,9 +11,19 @@ export function piano({ first, last, isOn, drag, letters = {} }) {
   let whites = 0;
   const keys = notes.map((note) => {
     const left = isBlack(note) ? whites - 0.32 : whites++;
-    const props = { "data-note": note, title: noteName(note), class: { on: isOn(note) }, style: { "--left": left } };
+    const props = {
+      "data-note": note,
+      title: noteName(note),
+      class: { on: isOn(note) },
+      style: { "--left": left },
+    };
     const label = note % 12 === 0 && h("small", {}, noteName(note));
-    return h(isBlack(note) ? "span.black" : "span.white", props, letters[note] && h("kbd", {}, letters[note]), label);
+    return h(
+      isBlack(note) ? "span.black" : "span.white",
+      props,
+      letters[note] && h("kbd", {}, letters[note]),
+      label,
+    );
   });
   const report = (event, phase) => {
     const { left, right, top, bottom } = event.currentTarget.getBoundingClientRect();

@@ -38,11 +38,16 @@ function shift(step) {
 }
 
 addEventListener("keydown", (event) => {
-  const plain = !(event.repeat || event.ctrlKey || event.metaKey || event.altKey);
-  if (!store.box.simulated || store.dialog || !plain || event.target.matches("input, select, textarea")) return;
+  const plain = !(event.ctrlKey || event.metaKey || event.altKey);
+  const isTyping = event.target.matches(":is(input, select, textarea):not(.player *)");
+  if (!store.box.simulated || store.dialog || !plain || isTyping) return;
   const letter = event.code.replace("Key", "");
-  if (LETTERS.includes(letter)) press(event.code, settings.octave + LETTERS.indexOf(letter));
-  if (letter === "Z" || letter === "X") shift(letter === "Z" ? -12 : 12);
+  const step = { Z: -12, X: 12 }[letter];
+  if (!step && !LETTERS.includes(letter)) return;
+  event.preventDefault();
+  if (event.repeat) return;
+  if (step) shift(step);
+  else press(event.code, settings.octave + LETTERS.indexOf(letter));
 });
 addEventListener("keyup", ({ code }) => release(code));
 addEventListener("blur", () => [...held.keys()].forEach(release));
@@ -69,10 +74,15 @@ export function player() {
         "div.buttons",
         {},
         song
-          ? button(".song", [icon("stop"), h("span", {}, song.name)], () => call("hush", { port: settings.port }), {
-              "aria-label": `Stop ${song.name}`,
-              style: { "--load": song.progress },
-            })
+          ? button(
+              ".song",
+              [icon("stop"), h("span", {}, song.name)],
+              () => call("hush", { port: settings.port }),
+              {
+                "aria-label": `Stop ${song.name}`,
+                style: { "--load": song.progress },
+              },
+            )
           : fileButton("Drop or choose a .mid", ".mid,.midi,.syx", (file) => takeFile(file, settings.port)),
         iconButton("left", "Letter keys an octave down (Z)", () => shift(-12)),
         iconButton("right", "Letter keys an octave up (X)", () => shift(12)),

@@ -6,7 +6,7 @@ import { h } from "./dom.js";
 import { store } from "./store.js";
 import { REASON_NAMES, jackName, kindOf, ownName, portName } from "./words.js";
 
-const SENSING = { off: "Not sent", alive: "Alive", lost: "Cable lost" };
+const SENSING = { off: "Not used", alive: "Alive", lost: "Cable lost" };
 
 export function portInspector({ port, side }) {
   const name = textField("Port name", ownName(port), (text) => edit("name_port", { port, name: text }), {
@@ -39,7 +39,9 @@ export function portInspector({ port, side }) {
 
 export function powerOnTempo() {
   const { setup, limits } = store.doc;
-  const field = numberField("Tempo at power-on", setup.bpm, limits.bpm, (bpm) => edit("set_bpm", { bpm }), { step: "any" });
+  const field = numberField("Tempo at power-on", setup.bpm, limits.bpm, (bpm) => edit("set_bpm", { bpm }), {
+    step: "any",
+  });
   return row("Tempo at power-on", [field, "BPM"], "For connections from Clock");
 }
 
@@ -47,12 +49,26 @@ function outputOptions(port) {
   const options = store.doc.setup.outputs[port];
   const set = (key) => (value) => edit("set_output", { port, key, value });
   const gap = (label, key, unit, hint) =>
-    row(label, [numberField(label, options[key], [0, store.doc.limits[key]], set(key)), h("span.unit", {}, unit)], hint);
+    row(
+      label,
+      [numberField(label, options[key], [0, store.doc.limits[key]], set(key)), h("span.unit", {}, unit)],
+      hint,
+    );
   return section(
     "Options",
     null,
-    toggle("Running status", options.running_status, set("running_status"), "Faster; a few old devices misread it"),
-    toggle("Send active sensing", options.active_sensing, set("active_sensing"), "Lets the synth notice a pulled cable"),
+    toggle(
+      "Running status",
+      options.running_status,
+      set("running_status"),
+      "Faster; a few old devices misread it",
+    ),
+    toggle(
+      "Send active sensing",
+      options.active_sensing,
+      set("active_sensing"),
+      "Lets the synth notice a pulled cable",
+    ),
     gap("Pause after SysEx", "sysex_gap_ms", "ms", "For synths that lose parts of a dump"),
     gap("Pause between bytes", "byte_gap_us", "µs", "For synths that cannot take full speed"),
   );
@@ -66,12 +82,20 @@ function load(port, live) {
 
 function state(live) {
   const text = live.sensing ? SENSING[live.sensing] : live.overloaded ? "Overload" : "OK";
-  return h("span.state", { class: { good: live.sensing === "alive", bad: live.sensing === "lost" || live.overloaded } }, text);
+  return h(
+    "span.state",
+    { class: { good: live.sensing === "alive", bad: live.sensing === "lost" || live.overloaded } },
+    text,
+  );
 }
 
 function discards(live) {
   const counts = Object.entries(live.discards).filter(([, count]) => count);
-  return counts.map(([reason, count]) => `${count.toLocaleString()} ${REASON_NAMES[reason] ?? reason}`).join(", ") || "None";
+  return (
+    counts
+      .map(([reason, count]) => `${count.toLocaleString()} ${REASON_NAMES[reason] ?? reason}`)
+      .join(", ") || "None"
+  );
 }
 
 export function portTables() {
@@ -80,15 +104,28 @@ export function portTables() {
     h(
       "table.ports",
       { "aria-label": `${titles[0]}s` },
-      h("tr", {}, [titles[0], "Load", "Messages", titles[1], "Discarded"].map((title) => h("th", { scope: "col" }, title))),
+      h(
+        "tr",
+        {},
+        [titles[0], "Load", "Messages", titles[1], "Discarded"].map((title) =>
+          h("th", { scope: "col" }, title),
+        ),
+      ),
       Object.entries(store.box[side]).map(([port, live]) =>
         h(
           "tr",
           {},
           h("th", { scope: "row", title: jackName(port) }, portName(port)),
-          [load(port, live), live.messages.toLocaleString(), state(live), discards(live)].map((text) => h("td", {}, text)),
+          [load(port, live), live.messages.toLocaleString(), state(live), discards(live)].map((text) =>
+            h("td", {}, text),
+          ),
         ),
       ),
     );
-  return h("div.port-tables", { tabindex: 0 }, table("sources", "Source", "Sensing"), table("outputs", "Output", "State"));
+  return h(
+    "div.port-tables",
+    { tabindex: 0 },
+    table("sources", "Source", "Sensing"),
+    table("outputs", "Output", "State"),
+  );
 }

@@ -30,7 +30,7 @@ export function presetTabs() {
           if (dataTransfer.types.includes(DRAGGED)) movePreset(Number(dataTransfer.getData(DRAGGED)), index);
         },
       },
-      h("small", { "aria-hidden": true, title: "Its program number" }, index),
+      store.doc.setup.has_presets && h("small", { "aria-hidden": true, title: "Its program number" }, index),
       h("span", {}, name),
       isPlaying(index) && h("i.playing", { title: "The box is playing this preset" }),
     );
@@ -71,7 +71,11 @@ function guide() {
     ["Shape it.", "Pick channels and notes, transpose, scale the velocity."],
     ["Send it to the box,", "which keeps it when the power is off."],
   ];
-  return h("ol.guide", {}, steps.map(([lead, rest]) => h("li", {}, h("span", {}, h("b", {}, lead), " ", rest))));
+  return h(
+    "ol.guide",
+    {},
+    steps.map(([lead, rest]) => h("li", {}, h("span", {}, h("b", {}, lead), " ", rest))),
+  );
 }
 
 function thisPreset() {
@@ -87,7 +91,9 @@ function thisPreset() {
       `Number ${preset}`,
       [
         iconButton("left", "Move earlier", () => movePreset(preset, preset - 1), { disabled: preset === 0 }),
-        iconButton("right", "Move later", () => movePreset(preset, preset + 1), { disabled: preset === names.length - 1 }),
+        iconButton("right", "Move later", () => movePreset(preset, preset + 1), {
+          disabled: preset === names.length - 1,
+        }),
       ],
       "Also the program change that picks it",
     ),
@@ -105,7 +111,10 @@ function wholeSetup() {
   const { setup, board } = store.doc;
   const { source = null, channel = 16 } = setup.preset_select ?? {};
   const select = (changes) => edit("set_preset_select", { source, channel, ...changes });
-  const sources = [[null, "Off"], ...board.sources.filter((port) => port !== "clock").map((port) => [port, portName(port)])];
+  const sources = [
+    [null, "Off"],
+    ...board.sources.filter((port) => port !== "clock").map((port) => [port, portName(port)]),
+  ];
   const channels = range(1, 16).map((number) => [number, `Channel ${number}`]);
   const presets = [[null, "The first preset"], ...setup.presets.map(({ name }, index) => [index, name])];
   return section(
@@ -124,7 +133,9 @@ function wholeSetup() {
       ),
     row(
       "Without a computer, play",
-      menu("Preset without a computer", setup.standalone_preset, presets, (preset) => edit("set_standalone", { preset })),
+      menu("Preset without a computer", setup.standalone_preset, presets, (preset) =>
+        edit("set_standalone", { preset }),
+      ),
       "On a USB charger, say",
     ),
     powerOnTempo(),

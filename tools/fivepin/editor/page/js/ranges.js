@@ -44,7 +44,11 @@ export function noteRange(route) {
     menu("Highest note", high, names, setHigh),
     button(".link", "All", () => changeRoute(route, { notes: [0, 127] }), { "aria-label": "All notes" }),
   );
-  return section("Notes", ends, piano({ first: 0, last: 127, isOn: (note) => low <= note && note <= high, drag }));
+  return section(
+    "Notes",
+    ends,
+    piano({ first: 0, last: 127, isOn: (note) => low <= note && note <= high, drag }),
+  );
 }
 
 export function velocityCurve(route) {
@@ -73,5 +77,9 @@ export function velocityCurve(route) {
   const reset = button(".link", "Reset", () => changeRoute(route, { velocity: [1, 127] }), {
     "aria-label": "Reset velocity",
   });
-  return section("Velocity", reset, h("div.velocity", {}, curve, h("div", {}, field("Softest", 0), field("Hardest", 1))));
+  return section(
+    "Velocity",
+    reset,
+    h("div.velocity", {}, curve, h("div", {}, field("Softest", 0), field("Hardest", 1))),
+  );
 }

@@ -44,7 +44,9 @@ export function shownPreset() {
 
 /** The layers of one cell. */
 export function routesAt({ source, output }, preset = shownPreset()) {
-  return preset?.routes.filter((route) => route.sources.includes(source) && route.outputs.includes(output)) ?? [];
+  return (
+    preset?.routes.filter((route) => route.sources.includes(source) && route.outputs.includes(output)) ?? []
+  );
 }
 
 export function selectedRoute() {
@@ -53,5 +55,7 @@ export function selectedRoute() {
 }
 
 export function inSync() {
-  return store.box.state === "connected" && store.box.holds !== null && store.box.holds === store.doc.fingerprint;
+  return (
+    store.box.state === "connected" && store.box.holds !== null && store.box.holds === store.doc.fingerprint
+  );
 }

@@ -7,6 +7,7 @@ root.dataset.theme = localStorage.getItem("theme") ?? "";
 
 export function switchTheme() {
   const system = systemIsDark.matches ? "dark" : "light";
-  root.dataset.theme = (root.dataset.theme || system) === system ? (system === "dark" ? "light" : "dark") : "";
+  root.dataset.theme =
+    (root.dataset.theme || system) === system ? (system === "dark" ? "light" : "dark") : "";
   localStorage.setItem("theme", root.dataset.theme);
 }

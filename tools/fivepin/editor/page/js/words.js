@@ -64,7 +64,8 @@ export function routeSummary(route) {
     route.channels.length < 16 && `ch ${channelRuns(route.channels)}`,
     route.transpose && signed(route.transpose),
     route.to_channel && `→ ch ${route.to_channel}`,
-    blocked.length && (blocked.length < passed.length ? `no ${listed(blocked)}` : listed(passed) || "nothing"),
+    blocked.length &&
+      (blocked.length < passed.length ? `no ${listed(blocked)}` : listed(passed) || "nothing"),
     route.velocity.join() !== "1,127" && `vel ${route.velocity.join("–")}`,
     route.controllers.length && "CC map",
     route.clock_divider > 1 && `÷${route.clock_divider}`,
