@@ -12,6 +12,8 @@ from support.commands import refusal, run, succeed
 from support.rig_link import RigLink
 from support.stage import STAGE
 
+WATCHDOG_REASON = 0x40058008
+
 
 def plug_in(box, patch):
     box.link = RigLink(box.rig)
@@ -138,10 +140,11 @@ def test_console_restarts_into_the_prompt(box, monkeypatch):
         assert after.run(1e6, until=lambda: b"42" in after.usb.console)
 
 
-def test_bootloader_leaves_the_firmware(box, monkeypatch):
+def test_bootloader_calls_the_boot_rom(box, monkeypatch):
     b = plug_in(box(board="pico-1x1"), monkeypatch)
     succeed("bootloader")
     assert b.rig.run(1e6, until=lambda: b.rig.reset_at)
+    assert b.rig.peek(WATCHDOG_REASON) == 0, "the watchdog halted the rig, not the call to the boot ROM"
 
 
 def test_the_commands_share_circuitpythons_one_cable_with_the_music(box, monkeypatch, tmp_path):

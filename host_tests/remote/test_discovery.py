@@ -46,10 +46,11 @@ def test_cables_that_the_system_names_itself():
 
 
 @pytest.fixture(params=SYSTEMS)
-def midi(request, monkeypatch):
+def midi(request, monkeypatch, tmp_path):
     fake = FakeRtmidi()
     monkeypatch.setitem(sys.modules, "rtmidi", fake)
     monkeypatch.setattr(usb, "sys", SimpleNamespace(platform=request.param))
+    monkeypatch.setattr(usb, "_SEQUENCER", tmp_path)
 
     def plug(board):
         ports = [Port(*names) for names in port_names(request.param, board, 1, len(fake.ports))]
@@ -80,7 +81,7 @@ def test_only_the_control_cable_is_spoken_to(midi):
 
 
 def test_no_box(midi):
-    with pytest.raises(LinkError, match=r"no Fivepin box found.*--sim"):
+    with pytest.raises(LinkError, match=r"^no Fivepin box found.*--sim"):
         open_box()
 
 
@@ -122,6 +123,14 @@ def test_a_box_that_is_unplugged_meanwhile(midi):
 def test_no_midi_system(midi):
     midi.available = False
     with pytest.raises(LinkError, match="MIDI system is not available"):
+        open_box()
+
+
+@pytest.mark.parametrize("midi", ["linux"], indirect=True)
+def test_alsa_is_not_started_without_its_device(midi, monkeypatch, tmp_path):
+    midi.plug("pico-1x1")
+    monkeypatch.setattr(usb, "_SEQUENCER", tmp_path / "seq")
+    with pytest.raises(LinkError, match=r"^no Fivepin box found.*modprobe"):
         open_box()
 
 

@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 from fivepin.errors import FivepinError
@@ -17,6 +18,7 @@ from fivepin.remote.discovery import ControlCable, control_cables
 from fivepin.remote.link import LinkError
 from fivepin_firmware.protocol import HEADER
 
+_SEQUENCER = Path("/dev/snd/seq")
 _NO_BOX = (
     "no Fivepin box found. Plug one in with a USB cable that carries data, "
     "put the firmware on a new board with `fivepin flash`, or add --sim to use a simulated box"
@@ -117,6 +119,8 @@ def _midi_clients() -> Iterator[tuple[Any, Any]]:
         "no Fivepin box found, since this computer's MIDI system is not available. "
         "On Linux, `sudo modprobe snd-seq` starts it; or add --sim to use a simulated box"
     )
+    if sys.platform == "linux" and not _SEQUENCER.exists():  # ALSA would print a complaint of its own
+        raise LinkError(missing)
     with ExitStack() as made:
         clients = []
         for kind in (rtmidi.MidiIn, rtmidi.MidiOut):
