@@ -5,15 +5,27 @@ from typing import Any
 
 from fivepin_firmware.control.store import SetupStore
 from fivepin_firmware.engine.assembly import Engine
-from fivepin_firmware.engine.layout import Box
-from fivepin_firmware.portable import const
+from fivepin_firmware.engine.dumps import open_dump, write_dump
+from fivepin_firmware.engine.layout import SCRIPT_SLOTS, Box, Chore, Source
+from fivepin_firmware.engine.mailbox import Mail
+from fivepin_firmware.engine.merger import send
+from fivepin_firmware.engine.release import release
+from fivepin_firmware.portable import const, micropython, ptr8, ptr32
 from fivepin_firmware.protocol import DONE, SETUP_OTHER_BOARD, SETUP_TOO_NEW
 
 _ERROR_BYTES = const(240)
 
 
+@micropython.viper
+def _send_sysex(source: ptr32, outputs: int, message: ptr8, length: int) -> None:
+    open_dump(source, outputs)
+    for at in range(1, length):
+        write_dump(source, message[at])
+    source[Source.DUMP_OUTPUTS] = 0
+
+
 class Device:
-    """`identity` has the `board`, `runtime` and `serial`. A back end sets `restarts` and heeds `restart_into`."""
+    """`identity` has `board`, `runtime` and `serial`. A back end calls `heed` and obeys `restart_into`."""
 
     def __init__(self, engine: Engine, flash: Any, default_tables: Any, identity: dict[str, str]) -> None:
         self.engine = engine
@@ -25,6 +37,17 @@ class Device:
         self.errors = 0
         self.last_error = b""
         self.setup_size = self.setup_checksum = 0
+        self.send, self.send_sysex, self.release = send, _send_sysex, release  # for the scripts' runner
+        self.watch_script: Any = None  # is told the number of each script that is called, and 0 after it
+        self.hung_script = 0
+        self._runner: Any = None
+        self._scripts_to_load = False
+
+    def heed(self, recovery: Any, watch_script: Any) -> None:
+        self.restarts = recovery.restarts
+        self.watch_script, self.hung_script = watch_script, recovery.hung_script
+        if recovery.crashed:
+            self.record_error("the firmware stopped, and the watchdog restarted the box")
 
     def start(self, use_saved_setup: bool = True) -> None:
         rejected = self.store.rejected
@@ -42,9 +65,28 @@ class Device:
     def commit_setup(self) -> int:
         result = self.store.commit()
         if result == DONE:
+            self.hung_script = 0
             self._use_saved_setup()
         gc.collect()  # now, while MIDI is late anyway
         return result
+
+    def run_scripts(self) -> bool:
+        """For Chore.SCRIPTS, which stays raised until they have nothing left to do. Whether they got on."""
+        if self._scripts_to_load:
+            self._scripts_to_load = False
+            gc.collect()
+            try:
+                from fivepin_firmware.scripting.runner import Runner  # only now: it takes much RAM
+
+                self._runner = Runner(self)
+            except MemoryError:
+                self.record_error("there is not enough memory for scripts, so they are off")
+            gc.collect()
+        if self._runner:
+            return bool(self._runner.step())
+        self.engine.box[Box.CHORES] &= ~Chore.SCRIPTS
+        self.engine.script_inbox[Mail.COUNT] = 0
+        return False
 
     def record_error(self, text: str) -> None:
         self.errors += 1
@@ -56,5 +98,8 @@ class Device:
         assert self.store.saved
         self.setup_size = self.store.saved.size
         self.setup_checksum = self.store.saved.crc & 0x3FFFFFFF
+        self._runner, self._scripts_to_load = None, self.store.saved.scripts_size > 0
+        for source in self.engine.sources[-SCRIPT_SLOTS:]:
+            release(source)
         self.tables = self.store.tables()
         self.engine.use_tables(self.tables)

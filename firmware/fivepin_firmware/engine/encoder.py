@@ -1,6 +1,6 @@
 """Turns events into what an output takes: bytes with running status, or USB-MIDI packets."""
 
-from fivepin_firmware.engine.layout import Blocked, Box, Out
+from fivepin_firmware.engine.layout import Blocked, Box, Lane, Out
 from fivepin_firmware.engine.mailbox import WATCHED_OUTPUT, show_monitor
 from fivepin_firmware.engine.midi import SYSEX, SYSEX_END, TICK, message_length
 from fivepin_firmware.engine.ticks import since
@@ -124,7 +124,8 @@ def encode_sysex_byte(box: ptr32, out: ptr32, byte: int) -> None:
     else:
         ptr8(out[Out.STAGE])[out[Out.HEAD] & (STAGE_SIZE - 1)] = byte
         out[Out.HEAD] += 1
-    report_sent(box, out, byte)
+    if out[Out.WATCHED] and ptr32(out[Out.CURRENT])[Lane.BIT] != 1 << (box[Box.PAIRS] << 1):
+        show_monitor(box, WATCHED_OUTPUT + out[Out.INDEX], byte)  # but never the box's own replies
 
 
 @micropython.viper

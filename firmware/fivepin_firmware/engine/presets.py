@@ -1,6 +1,7 @@
 """Puts tables and presets into effect. A preset is only a set of offsets, so switching is quick."""
 
 from fivepin_firmware.engine.layout import SCRIPT_SLOTS, Box, Chore, Kind, Lane, Out, Source
+from fivepin_firmware.engine.mailbox import PRESET_CHOSEN, post
 from fivepin_firmware.engine.overload import REFUSE_AFTER_US, THIN_AFTER_US
 from fivepin_firmware.engine.ports import output_at, source_at
 from fivepin_firmware.engine.release import release
@@ -58,6 +59,7 @@ def choose_preset(box: ptr32, preset: int) -> bool:
     box[Box.RANKED] = tables[preset_offset(box) + Preset.RANKED]
     for index in range(box[Box.SOURCE_COUNT] - SCRIPT_SLOTS):
         attach_routes(source_at(box, index))
+    post(ptr32(box[Box.SCRIPT_INBOX]), PRESET_CHOSEN, preset)
     box[Box.CHORES] |= Chore.SCRIPTS
     return True
 

@@ -8,7 +8,13 @@ from fivepin.image.runtime import Runtime
 from fivepin.image.uf2 import split_sectors
 
 
-def assemble(runtime: Runtime, files: dict[str, bytes], raw: dict[int, bytes], reserved: int) -> bytes:
+def assemble(
+    runtime: Runtime,
+    files: dict[str, bytes],
+    raw: dict[int, bytes],
+    reserved: int,
+    kept: dict[str, int] | None = None,
+) -> bytes:
     """`raw` is written into the `reserved` bytes below the file system, whose rest the UF2 leaves alone."""
     place = runtime.file_system
     room = place.start - runtime.uf2.end
@@ -17,8 +23,10 @@ def assemble(runtime: Runtime, files: dict[str, bytes], raw: dict[int, bytes], r
             f"this runtime leaves {room // 1024} KiB free below its file system, and saved setups need "
             f"{reserved // 1024} KiB; use the official image, or a smaller one"
         )
-    lay_out = littlefs_sectors if runtime.name == "micropython" else fat_sectors
-    ours = lay_out(files, place.size)
+    if runtime.name == "micropython":
+        ours = littlefs_sectors(files, place.size)
+    else:
+        ours = fat_sectors(files, place.size, kept or {})
     for start, data in raw.items():
         ours |= split_sectors(start, data)
     sectors = runtime.uf2.sectors | {place.start + start: sector for start, sector in ours.items()}

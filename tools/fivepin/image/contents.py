@@ -2,24 +2,31 @@
 
 import functools
 import json
-import subprocess
-import tempfile
 from dataclasses import astuple, dataclass, field
-from pathlib import Path
-
-import mpy_cross
 
 from fivepin.board.model import Board
 from fivepin.errors import FivepinError
+from fivepin.image.bytecode import cross_compile, for_runtime
+from fivepin.image.libraries import script_support
 from fivepin.image.linker import link
 from fivepin.image.thumb.mpy_file import tidy_module
 from fivepin.setup.compiler import compile_setup, default_tables
 from fivepin.setup.model import Setup
-from fivepin_firmware.control.store import SECTOR_BYTES, SLOT_BYTES, make_seal
+from fivepin_firmware.circuit_port.flash import FILE_SLOT_BYTES, GUARD_BYTES, SLOTS_FILE, SLOTS_FILE_BYTES
+from fivepin_firmware.control.store import SEAL_BYTES, SECTOR_BYTES, SLOT_BYTES, make_seal
 
 # boot.py runs before MicroPython starts its own USB console, so the computer only ever sees the MIDI device.
 _BOOT = b"import fivepin\n\nfivepin.main()\n"
 _CONSOLE_BOOT = b"# Built with --console. `import fivepin; fivepin.main()` starts the MIDI firmware.\n"
+_CODE = b"""import usb_cdc
+
+if usb_cdc.console:  # boot.py has left the REPL and the drive on
+    print("Fivepin is stopped. Reset the board, or run: import fivepin; fivepin.main()")
+else:
+    import fivepin
+
+    fivepin.main()
+"""
 
 
 @dataclass(frozen=True)
@@ -27,22 +34,35 @@ class Contents:
     files: dict[str, bytes]
     sectors: dict[int, bytes] = field(default_factory=dict)  # by offset from the file system's start
     reserved: int = 0  # bytes below the file system that hold saved setups
+    kept: dict[str, int] = field(default_factory=dict)  # sizes of files whose contents outlast a reflash
 
 
 def contents_for(board: Board, runtime: str, setup: Setup | None, console: bool) -> Contents:
-    if runtime != "micropython":
-        raise FivepinError(f"there is no back end for {runtime}")
-    files = {
-        "boot.py": _CONSOLE_BOOT if console else _BOOT,
-        "fivepin.mpy": _micropython_firmware(),
-        "board.json": describe_board(board),
-        "default.bin": default_tables(board.pairs),
-    }
+    files = script_support(runtime)
+    files |= {"board.json": describe_board(board), "default.bin": default_tables(board.pairs)}
+    if runtime == "circuitpython":
+        return _circuitpython_contents(files, setup, console)
+    files |= {"boot.py": _CONSOLE_BOOT if console else _BOOT, "fivepin.mpy": _micropython_firmware()}
     sectors = {}
     if setup:
         sectors[-2 * SLOT_BYTES] = sealed_slot(compile_setup(setup, board.pairs))
         sectors[-SLOT_BYTES] = b"\xff" * SECTOR_BYTES  # or an older setup in the other slot could win
     return Contents(files, sectors, 2 * SLOT_BYTES)
+
+
+def _circuitpython_contents(files: dict[str, bytes], setup: Setup | None, console: bool) -> Contents:
+    files["fivepin.mpy"] = _circuitpython_firmware()
+    files["code.py"] = _CODE
+    files["boot.py"] = b"" if console else (link("circuit_port.boot", ["boot"], False) + "boot()\n").encode()
+    if setup:
+        compiled = compile_setup(setup, 1)
+        if len(compiled) > FILE_SLOT_BYTES - SEAL_BYTES:
+            raise FivepinError(
+                f"the setup takes {len(compiled):,} bytes, and on CircuitPython there is room for "
+                f"{FILE_SLOT_BYTES - SEAL_BYTES:,}: remove some presets or scripts, or use MicroPython"
+            )
+        files[SLOTS_FILE] = (bytes(GUARD_BYTES) + sealed_slot(compiled)).ljust(SLOTS_FILE_BYTES, b"\0")
+    return Contents(files, kept={SLOTS_FILE: SLOTS_FILE_BYTES})
 
 
 def sealed_slot(compiled: bytes) -> bytes:
@@ -70,23 +90,7 @@ def _micropython_firmware() -> bytes:
     return tidy_module(cross_compile(link("viper_port.main", ["main"], viper=True), "fivepin.py"))
 
 
-def cross_compile(source: str, name: str) -> bytes:
-    """For the Cortex-M0+, whose code the RP2350's M33 also runs."""
-    with tempfile.TemporaryDirectory() as folder:
-        source_path, result_path = Path(folder, "in.py"), Path(folder, "out.mpy")
-        source_path.write_text(source, encoding="utf-8")
-        arguments = [
-            "-march=armv6m",
-            "-X",
-            "heapsize=16M",
-            "-s",
-            name,
-            "-o",
-            str(result_path),
-            str(source_path),
-        ]
-        process = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
-        complaint = process.communicate()[1]
-        if process.returncode:
-            raise FivepinError(f"mpy-cross could not compile {name}: {complaint.strip()}")
-        return result_path.read_bytes()
+@functools.cache
+def _circuitpython_firmware() -> bytes:
+    module = cross_compile(link("circuit_port.main", ["main"], viper=False), "fivepin.py")
+    return for_runtime(module, "circuitpython")

@@ -13,6 +13,7 @@ from fivepin.image.uf2 import ERASED, PAGE, SECTOR, split_sectors
 _LITTLEFS_2_0 = 0x20000  # which every MicroPython mounts
 _FAT_DATE = (2026, 1, 1, 12, 0, 0, 0, 0, -1)  # fixed, like the ID, so that builds repeat
 _FAT_VOLUME_ID = 0x46503031
+_KEPT = b"\xa5"
 
 
 class _WatchedFlash(UserContext):
@@ -54,10 +55,16 @@ def littlefs_sectors(files: dict[str, bytes], size: int) -> dict[int, bytes]:
     return {n * SECTOR: bytes(flash.buffer[n * SECTOR : (n + 1) * SECTOR]) for n in flash.touched}
 
 
-def fat_sectors(files: dict[str, bytes], size: int) -> dict[int, bytes]:
+def fat_sectors(files: dict[str, bytes], size: int, kept: dict[str, int]) -> dict[int, bytes]:
+    """`kept` sizes files, each in a folder, that come first and so lie in the same place in every build.
+
+    Unless `files` fills one, the sectors that are wholly inside it are left as the board has them.
+    """
+    files = {name: _KEPT * length for name, length in kept.items()} | files
     stamp = time.mktime(_FAT_DATE)
     folders = {PurePosixPath(): folder2uf2.Node("", is_dir=True, ts=stamp)}
-    for name, data in sorted((dict(folder2uf2.EXTRA_FILES) | files).items()):
+    everything = dict(folder2uf2.EXTRA_FILES) | files
+    for name, data in sorted(everything.items(), key=lambda file: (file[0] not in kept, file[0])):
         path = PurePosixPath(name.strip("/"))
         for folder in reversed(path.parents):
             if folder not in folders:
@@ -70,7 +77,8 @@ def fat_sectors(files: dict[str, bytes], size: int) -> dict[int, bytes]:
         builder.layout(folders[PurePosixPath()])
     except ValueError:
         raise _too_large(files, size) from None
-    return split_sectors(0, bytes(builder.image[: builder.used_bytes()]))
+    sectors = split_sectors(0, bytes(builder.image[: builder.used_bytes()]))
+    return {start: sector for start, sector in sectors.items() if not kept or sector != _KEPT * SECTOR}
 
 
 def _too_large(files: dict[str, bytes], size: int) -> FivepinError:

@@ -74,4 +74,4 @@ class Recipe:
         else:
             runtime = official_runtime(Download(self.runtime, board.runtimes[self.runtime]), board.chip, say)
         contents = contents_for(board, self.runtime, self.setup, self.console)
-        return assemble(runtime, contents.files, contents.sectors, contents.reserved)
+        return assemble(runtime, contents.files, contents.sectors, contents.reserved, contents.kept)

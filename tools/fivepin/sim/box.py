@@ -15,6 +15,7 @@ from fivepin.board.model import Board, output_names, source_names
 from fivepin.image.contents import sealed_slot
 from fivepin.setup.compiler import compile_setup, default_tables
 from fivepin.setup.model import Setup
+from fivepin.sim.hangs import HangWatch
 from fivepin.sim.stopwatch import Stopwatch
 from fivepin.sim.wires import LINE_BREAK, RECEIVED_AFTER_US, TRANSFER_US, DinCable, MemoryFlash, to_packets
 from fivepin_firmware.control.device import Device
@@ -62,9 +63,12 @@ class SimBox:
         self.engine = Engine(board.pairs, timer_start & TICKS_MASK)
         identity = {"board": board.name, "runtime": "simulator", "serial": "SIMULATED"}
         self.device = Device(self.engine, self.flash, array("H", default_tables(board.pairs)), identity)
+        self.device.watch_script = HangWatch().watch_script
         self.device.start()
+        self.device.run_scripts()
         self._server = Server(self.device)
         self._box = self.engine.box
+        self._box[Box.SLACK] = 1  # so that gaps hold against the nominal 320 µs, too
         self._timer_start = timer_start
         self._sources = source_names(board.pairs)
         self._outputs = [*output_names(board.pairs), "control"]
@@ -238,7 +242,9 @@ class SimBox:
     def _do_chores(self) -> None:
         if self._box[Box.CHORES] & Chore.REQUEST:
             self._server.answer()
-        self._box[Box.CHORES] = 0
+        self._box[Box.CHORES] &= Chore.SCRIPTS
+        while self._box[Box.CHORES] and self.device.run_scripts():
+            pass
 
     def _feed_wires(self) -> int:
         box, now, following = self._box, self.now, _NEVER

@@ -1,0 +1,84 @@
+"""The setup slots, inside one file that never changes its size or place.
+
+Whole sectors are written in place and the file is never closed, so no FAT or directory is rewritten, and a
+power cut cannot damage the drive. Guards keep each slot out of flash sectors that hold anything else.
+"""
+
+import os
+from array import array
+from typing import Any
+
+from fivepin_firmware.control.store import SECTOR_BYTES
+from fivepin_firmware.portable import const
+
+SLOTS_FOLDER = "saved"
+SLOTS_FILE = "saved/setups.bin"
+FILE_SLOT_BYTES = const(32 * 1024)  # the tables are copied to RAM
+GUARD_BYTES = const(SECTOR_BYTES)
+SLOTS_FILE_BYTES = const(2 * FILE_SLOT_BYTES + 3 * GUARD_BYTES)
+
+
+class FileFlash:
+    slot_bytes = FILE_SLOT_BYTES
+
+    def __init__(self, feed_watchdog: Any) -> None:
+        self._feed_watchdog = feed_watchdog
+        self._sector = bytearray()  # gathers pages, since each write to the file costs an erase
+        self._sector_at = -1
+        self._file: Any = None
+        for mode in ("r+b", "rb"):  # the drive is read-only while a computer has it
+            try:
+                if not self._file and os.stat(SLOTS_FILE)[6] == SLOTS_FILE_BYTES:
+                    self._file = open(SLOTS_FILE, mode)  # noqa: SIM115
+            except OSError:
+                pass
+
+    def erase(self, offset: int) -> None:
+        self._flush()
+        if not self._file:
+            self._create()
+        self._sector, self._sector_at = bytearray(b"\xff" * SECTOR_BYTES), offset
+
+    def program(self, offset: int, page: Any) -> None:
+        within = offset % SECTOR_BYTES
+        if offset - within != self._sector_at:
+            self._sector, self._sector_at = self.read(offset - within, SECTOR_BYTES), offset - within
+        self._sector[within : within + len(page)] = page
+
+    def read(self, offset: int, length: int) -> bytearray:
+        data = bytearray(length)
+        self.read_into(offset, data)
+        return data
+
+    def read_into(self, offset: int, buffer: bytearray) -> None:
+        self._flush()
+        if self._file:
+            self._seek(offset)
+            self._file.readinto(buffer)
+
+    def words(self, offset: int, length: int) -> Any:
+        return array("H", self.read(offset, length))
+
+    def _seek(self, offset: int) -> None:
+        self._file.seek(offset + GUARD_BYTES * (1 + offset // FILE_SLOT_BYTES))
+
+    def _flush(self) -> None:
+        """Reading it back is also what makes CircuitPython empty its cache into the flash."""
+        offset, sector = self._sector_at, self._sector
+        if offset >= 0:
+            self._sector, self._sector_at = bytearray(), -1
+            self._feed_watchdog()
+            self._seek(offset)
+            self._file.write(sector)
+            if self.read(offset, SECTOR_BYTES) != sector:
+                raise OSError("the flash did not keep what was written")
+
+    def _create(self) -> None:
+        """For a board whose files were copied to its drive without a setup."""
+        if SLOTS_FOLDER not in os.listdir():
+            os.mkdir(SLOTS_FOLDER)
+        with open(SLOTS_FILE, "wb") as file:
+            for _ in range(SLOTS_FILE_BYTES // SECTOR_BYTES):
+                self._feed_watchdog()
+                file.write(bytes(SECTOR_BYTES))
+        self._file = open(SLOTS_FILE, "r+b")  # noqa: SIM115

@@ -1,0 +1,105 @@
+"""Starts the box on CircuitPython, does its chores, and keeps it going after an error."""
+
+import gc
+from array import array
+from binascii import hexlify
+from typing import Any
+
+import busio
+import microcontroller
+import supervisor
+import usb_midi
+import watchdog
+
+from fivepin_firmware.circuit_port.boot import read_board
+from fivepin_firmware.circuit_port.flash import FileFlash
+from fivepin_firmware.circuit_port.loop import Loop
+from fivepin_firmware.circuit_port.pins import gpio
+from fivepin_firmware.circuit_port.scratch import Scratch
+from fivepin_firmware.circuit_port.uart import BAUD, UART_BUFFER_BYTES
+from fivepin_firmware.control.device import Device
+from fivepin_firmware.control.recovery import WITHOUT_SETUP_AFTER, Recovery
+from fivepin_firmware.control.server import Server
+from fivepin_firmware.engine.assembly import Engine
+from fivepin_firmware.engine.layout import Box, Chore
+from fivepin_firmware.engine.release import silence_after_reset
+from fivepin_firmware.engine.ticks import since
+from fivepin_firmware.portable import const
+from fivepin_firmware.protocol import DO_CONSOLE
+
+_WATCHDOG_S = const(2)
+_FAREWELL_US = const(200_000)
+_MOST_ERRORS = const(20)  # in one second
+
+
+class Firmware:
+    def __init__(self, board: dict[str, Any], recovery: Recovery, feed_watchdog: Any) -> None:
+        self._recovery = recovery
+        self._feed_watchdog = feed_watchdog
+        engine = Engine(1, 0, packets=False)
+        self._box = engine.box
+        self._box[Box.TOUCHED] = Scratch(1)
+        serial = hexlify(microcontroller.cpu.uid).decode().upper()
+        with open("default.bin", "rb") as file:
+            tables = array("H", file.read())
+        identity = {"board": board["name"], "runtime": "circuitpython", "serial": serial}
+        self.device = device = Device(engine, FileFlash(feed_watchdog), tables, identity)
+        device.heed(recovery, self._watch_script)
+        device.start(recovery.streak < WITHOUT_SETUP_AFTER)
+        device.run_scripts()
+        silence_after_reset(engine.box, recovery.outputs, recovery.channels)
+        self._server = Server(device)
+        gc.collect()
+        tx, rx = gpio(board["outputs"][0][0]), gpio(board["inputs"][0][0])
+        uart = busio.UART(tx, rx, baudrate=BAUD, timeout=0, receiver_buffer_size=UART_BUFFER_BYTES)
+        self._loop = Loop(engine, board, uart, usb_midi.ports, feed_watchdog)
+
+    def run(self) -> None:
+        """Returns when the computer has asked for a restart, and the reply and the note-offs have left."""
+        box, device = self._box, self.device
+        failures: list[int] = []
+        while not device.restart_into:
+            try:
+                self._loop.run()
+                self._do_chores()
+            except Exception as error:
+                device.record_error("internal error: %r" % (error,))
+                failures = [second for second in failures if second == box[Box.SECONDS]] + [box[Box.SECONDS]]
+                if len(failures) == _MOST_ERRORS:
+                    raise
+        asked_at = box[Box.NOW]
+        box[Box.CHORES] = Chore.SETTLED  # so that the loop returns after each round
+        while since(box[Box.NOW], asked_at) < _FAREWELL_US:
+            self._loop.run()
+
+    def _do_chores(self) -> None:
+        chores = self._box[Box.CHORES]
+        self._box[Box.CHORES] = chores & ~Chore.SETTLED
+        if chores & Chore.SETTLED:
+            self._recovery.settle()
+        if chores & Chore.REQUEST:
+            self._server.answer()
+        if chores & Chore.SCRIPTS:
+            self.device.run_scripts()
+
+    def _watch_script(self, number: int) -> None:
+        self._feed_watchdog()
+        self._recovery.watch_script(number)
+
+
+def main() -> None:
+    """Ends in a reset. `boot` then decides what follows."""
+    recovery = Recovery(Scratch(4), 0)
+    supervisor.runtime.autoreload = False
+    dog = microcontroller.watchdog
+    dog.timeout = _WATCHDOG_S
+    dog.mode = watchdog.WatchDogMode.RESET
+    recovery.begin()
+    try:
+        firmware = Firmware(read_board(), recovery, dog.feed)
+        firmware.run()
+        recovery.leave(for_console=firmware.device.restart_into == DO_CONSOLE)
+        if firmware.device.restart_into != DO_CONSOLE:
+            microcontroller.on_next_reset(microcontroller.RunMode.BOOTLOADER)
+    finally:
+        microcontroller.reset()

@@ -1,0 +1,55 @@
+"""What a run leaves for the next in the watchdog's scratch registers, which only a power cut clears."""
+
+from typing import Any
+
+from fivepin_firmware.engine.pages import Touched
+from fivepin_firmware.portable import const
+
+_STATE = const(8)  # in bytes, after the engine's Touched record
+_COUNTS = const(12)
+_RUNNING = const(0x05F1A000)  # plus the number of the script that is being called
+_SCRIPT = const(0xFFF)
+_CONSOLE = const(0x05F1B000)
+_STREAK = const(0xFF)
+_RESTARTS_SHIFT = const(8)
+WITHOUT_SETUP_AFTER = const(3)  # restarts in a row
+CONSOLE_AFTER = const(6)
+
+
+class Recovery:
+    """The reset reason alone cannot tell a hang from a fresh start: the boot ROM also restarts by watchdog.
+
+    `memory` is indexed like `machine.mem32`, and `scratch` is where the registers are in it.
+    """
+
+    def __init__(self, memory: Any, scratch: int) -> None:
+        self._memory = memory
+        self._scratch = scratch
+        self._state_at = scratch + _STATE  # sums this large would allocate later
+        self._counts_at = scratch + _COUNTS
+        state = memory[self._state_at]
+        self.crashed = state & ~_SCRIPT == _RUNNING
+        self.hung_script = state & _SCRIPT if self.crashed else 0
+        self._counts = memory[self._counts_at] + (1 << _RESTARTS_SHIFT) + 1 if self.crashed else 0
+        self.restarts = self._counts >> _RESTARTS_SHIFT & 0xFFFFF
+        self.streak = self._counts & _STREAK
+        self.wants_console = state == _CONSOLE or self.streak >= CONSOLE_AFTER
+        self.channels = memory[scratch + 4 * Touched.CHANNELS] & 0xFFFF if self.crashed else 0
+        self.outputs = memory[scratch + 4 * Touched.OUTPUTS] & 0xFFFF if self.crashed else 0
+
+    def begin(self) -> None:
+        self._memory[self._scratch + 4 * Touched.CHANNELS] = self.channels
+        self._memory[self._scratch + 4 * Touched.OUTPUTS] = self.outputs
+        self._memory[self._counts_at] = self._counts
+        self.watch_script(0)
+
+    def watch_script(self, number: int) -> None:
+        self._memory[self._state_at] = _RUNNING | number
+
+    def settle(self) -> None:
+        """The run has lasted, so a later crash is not part of a loop."""
+        self._memory[self._counts_at] &= ~_STREAK
+        self.streak = 0
+
+    def leave(self, for_console: bool = False) -> None:
+        self._memory[self._state_at] = _CONSOLE if for_console else 0

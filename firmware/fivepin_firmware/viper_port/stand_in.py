@@ -1,0 +1,39 @@
+"""While a script runs, and while its garbage is collected, a timer's interrupt keeps DIN and the clock going.
+
+The engine never allocates and the script never touches it, so that is safe. USB has to wait.
+"""
+
+from typing import Any
+
+import machine
+
+from fivepin_firmware.engine.ticks import TICKS_MASK, since
+from fivepin_firmware.portable import const, micropython, ptr32
+from fivepin_firmware.viper_port.din import Wires
+from fivepin_firmware.viper_port.loop import Loop, run_loop
+
+_PERIOD_US = const(250)
+_SCRIPTS_SHARE_US = const(100)  # between two rounds, so that heavy traffic does not look like a hung script
+
+
+@micropython.viper
+def _serve_din(wires: ptr32, box: ptr32, loop: ptr32) -> None:
+    timer = ptr32(wires[Wires.TIMER])
+    if since(timer[0], loop[Loop.SERVED_AT]) >= _SCRIPTS_SHARE_US:
+        run_loop(wires, box, loop, None)
+        loop[Loop.SERVED_AT] = timer[0] & TICKS_MASK
+
+
+class StandIn:
+    def __init__(self, wires: Any, box: Any, loop: Any) -> None:
+        self._loop = loop
+        self._timer = machine.Timer()
+        self._callback = lambda _: _serve_din(wires, box, loop)
+
+    def start(self) -> None:
+        self._loop[Loop.DIN_ONLY] = 1
+        self._timer.init(period=_PERIOD_US, tick_hz=1_000_000, callback=self._callback, hard=True)
+
+    def stop(self) -> None:
+        self._timer.deinit()
+        self._loop[Loop.DIN_ONLY] = 0
