@@ -17,7 +17,7 @@ def const(value: int) -> int:
 
 
 def inline(function: _F) -> _F:
-    """Asks the build to write this function out at each call, which saves 4 µs in viper and 30 in bytecode."""
+    """Asks the build to write this function out at each call, which saves the call's few microseconds."""
     return function
 
 
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
         def __getitem__(self, index: int) -> int: ...
         def __setitem__(self, index: int, value: int) -> None: ...
 
-    ptr8 = ptr16 = ptr32
+    ptr8 = ptr32
+    ptr16 = ptr32
 else:
     ptr8 = ptr16 = ptr32 = uint

@@ -104,6 +104,10 @@ class Rig:
         """How many transfers a running channel has left. Its addresses stay."""
         self.call("setDmaCount", channel, remaining)
 
+    def set_slowdown(self, factor: float) -> None:
+        """From now on each instruction takes `factor` times as long."""
+        self.call("setSlowdown", factor)
+
     def hang(self) -> None:
         """The main program spins for ever. Interrupts, DMA and the watchdog go on."""
         self.call("hang")

@@ -41,6 +41,7 @@ const actions = {
   poke: (address, value) => mcu.writeUint32(address, value),
   setTimer: (high, low) => chip.setTimer(high, low),
   setDmaCount: (channel, count) => (mcu.dma.channels[channel].transCount = count),
+  setSlowdown: (factor) => (chip.slowdown = factor),
   hang: () => chip.hang(),
   stall: (micros) => (chip.stalledUntil = (chip.now + micros) * 1000),
   startProfile: () => (chip.profile = new Map()),

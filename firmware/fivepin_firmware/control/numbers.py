@@ -1,14 +1,13 @@
-"""Reads the numbers of a request, and writes a reply as a SysEx of the box's own source. Nothing allocates."""
+"""Reads the numbers of a request, and writes a reply as a SysEx of the box's own source."""
 
 from fivepin_firmware.engine.dumps import close_dump, open_dump, write_dump
 from fivepin_firmware.engine.layout import Box
 from fivepin_firmware.engine.mailbox import Mail, collect
 from fivepin_firmware.engine.ports import own_source
 from fivepin_firmware.portable import const, micropython, ptr8, ptr32
-from fivepin_firmware.protocol import COUNTER_MASK, NUMBER_BYTES, REASON_COUNT
+from fivepin_firmware.protocol import COUNTER_MASK, NUMBER_BYTES
 
 ARGUMENTS_AT = const(7)
-_EVENTS_IN_A_REPLY = const(32)
 
 
 @micropython.viper
@@ -66,34 +65,27 @@ def put_number(box: ptr32, number: int) -> None:
 
 
 @micropython.viper
-def put_bytes(box: ptr32, data: ptr8, length: int) -> None:
-    put_number(box, length)
+def put_bytes(box: ptr32, data: ptr8, start: int, end: int) -> None:
     three = 0
     shift = 0
-    for at in range(length):
+    for at in range(start, end):
         three |= data[at] << shift
         shift += 8
-        if shift == 24 or at == length - 1:
+        if shift == 24 or at == end - 1:
             put_number(box, three)
             three = 0
             shift = 0
 
 
 @micropython.viper
-def put_counts(box: ptr32, port: ptr32, messages_field: int, discards: ptr32) -> None:
-    """Sources and outputs both keep BYTES right after MESSAGES."""
-    put_number(box, port[messages_field] & COUNTER_MASK)
-    put_number(box, port[messages_field + 1] & COUNTER_MASK)
-    for reason in range(REASON_COUNT):
-        put_number(box, discards[reason])
+def put_counts(box: ptr32, counts: ptr32, start: int, end: int) -> None:
+    for at in range(start, end):
+        put_number(box, counts[at] & COUNTER_MASK)
 
 
 @micropython.viper
-def put_monitored(box: ptr32) -> None:
+def put_monitored(box: ptr32, room: int) -> None:
     monitor = ptr32(box[Box.MONITOR])
-    put_number(box, monitor[Mail.LOST])
-    monitor[Mail.LOST] = 0
-    room = _EVENTS_IN_A_REPLY
     while room and monitor[Mail.COUNT]:
         at = collect(monitor)
         put_number(box, monitor[at])

@@ -2,6 +2,8 @@
 
 import gc
 import json
+from collections.abc import Callable
+from typing import Any
 
 from fivepin_firmware import protocol
 from fivepin_firmware.control.device import Device
@@ -18,6 +20,7 @@ from fivepin_firmware.control.numbers import (
 )
 from fivepin_firmware.engine.clock import FASTEST, SLOWEST, set_tempo, tap, transport
 from fivepin_firmware.engine.layout import Box, Chore, Out, Source
+from fivepin_firmware.engine.mailbox import Mail
 from fivepin_firmware.engine.merger import send
 from fivepin_firmware.engine.midi import CONTINUE, START, STOP, SYSEX, message_length
 from fivepin_firmware.engine.presets import choose_preset, preset_count
@@ -29,22 +32,29 @@ from fivepin_firmware.protocol import BAD_ARGUMENT, CHUNK_BYTES, DONE, HEADER
 from fivepin_firmware.version import VERSION
 
 _MOST_EVENTS = const(16)
+_EVENTS_IN_A_REPLY = const(32)
+_EVENTS_IN_A_STEP = const(4)
+_COUNTS_IN_A_STEP = const(7)
+_BYTES_IN_A_STEP = const(18)
 _TRANSPORT = {protocol.DO_START: START, protocol.DO_STOP: STOP, protocol.DO_CONTINUE: CONTINUE}
 
 
 class Server:
-    def __init__(self, device: Device) -> None:
+    """`breathe` is called between the steps of an answer, for the back end to pass MIDI on meanwhile."""
+
+    def __init__(self, device: Device, breathe: Callable[[], None] = lambda: None) -> None:
         self._device = device
+        self._breathe = breathe
         self._engine = engine = device.engine
         self._box = engine.box
-        self._page = bytearray(CHUNK_BYTES)
-        self._start = bytearray(HEADER[1:] + bytes((protocol.PROTOCOL_VERSION, 0, 0, 0)))
+        self._page: Any = bytearray(CHUNK_BYTES)
+        self._start: Any = bytearray(HEADER[1:] + bytes((protocol.PROTOCOL_VERSION, 0, 0, 0)))
         self._replying = False
         info = {"version": VERSION, "pairs": engine.pairs, "setup_capacity": device.store.capacity}
         info.update(device.identity)
         self._info = json.dumps(info).encode()
         version = bytes(int(part) for part in VERSION.split("."))
-        self._identity = b"\x7e\x7f\x06\x02" + HEADER[1:] + bytes((engine.pairs, 0)) + version + b"\0"
+        self._identity: Any = b"\x7e\x7f\x06\x02" + HEADER[1:] + bytes((engine.pairs, 0)) + version + b"\0"
         self._commands = {
             protocol.ASK_INFO: self._tell_info,
             protocol.ASK_STATUS: self._tell_status,
@@ -73,13 +83,18 @@ class Server:
         """For Chore.REQUEST."""
         box, request = self._box, self._engine.request
         length = box[Box.REQUEST_LENGTH]
-        if length == 5 and request[1] == 0x7E and request[3] == 6 and request[4] == 1:
-            begin_reply(box, self._identity, len(self._identity))
-            end_reply(box)
-        elif length >= ARGUMENTS_AT and self._is_request():
-            self._run(request[5])
-        box[Box.REQUEST_LENGTH] = 0
-        box[Box.CHORES] &= ~Chore.REQUEST
+        try:
+            if length == 5 and request[1] == 0x7E and request[3] == 6 and request[4] == 1:
+                begin_reply(box, self._identity, len(self._identity))
+                end_reply(box)
+            elif length >= ARGUMENTS_AT and self._is_request():
+                self._run(request[5])
+        finally:
+            box[Box.REQUEST_LENGTH] = 0
+            box[Box.CHORES] &= ~Chore.REQUEST
+
+    def answer_allocates(self) -> bool:
+        return bool(self._engine.request[5] == protocol.SETUP_COMMIT)
 
     def _is_request(self) -> bool:
         request = self._engine.request
@@ -89,6 +104,7 @@ class Server:
     def _run(self, command: int) -> None:
         self._replying = False
         handler = self._commands.get(command)
+        self._breathe()
         if self._engine.request[4] != protocol.PROTOCOL_VERSION:
             result = protocol.UNKNOWN_VERSION
         elif not handler:
@@ -104,16 +120,31 @@ class Server:
         end_reply(self._box)
 
     def _reply(self, result: int = DONE) -> None:
+        self._breathe()
         start, request = self._start, self._engine.request
         start[4] = request[5] | protocol.REPLY
         start[5] = request[6]
         start[6] = result
         begin_reply(self._box, start, len(start))
         self._replying = True
+        self._breathe()
 
-    def _reply_bytes(self, data: bytes | bytearray, length: int) -> int:
+    def _reply_bytes(self, data: Any, length: int) -> int:
         self._reply()
-        put_bytes(self._box, data, length)
+        put_number(self._box, length)
+        for start in range(0, length, _BYTES_IN_A_STEP):
+            put_bytes(self._box, data, start, min(length, start + _BYTES_IN_A_STEP))
+            self._breathe()
+        return DONE
+
+    def _reply_port(self, state: int, port: Any, messages_field: int, discards: Any) -> int:
+        """Sources and outputs both keep BYTES right after MESSAGES."""
+        self._reply()
+        put_number(self._box, state)
+        put_counts(self._box, port, messages_field, messages_field + 2)
+        for start in range(0, protocol.REASON_COUNT, _COUNTS_IN_A_STEP):
+            self._breathe()
+            put_counts(self._box, discards, start, min(protocol.REASON_COUNT, start + _COUNTS_IN_A_STEP))
         return DONE
 
     def _tell_info(self, _: int) -> int:
@@ -128,9 +159,11 @@ class Server:
         put_number(box, box[Box.SECONDS])
         put_number(box, box[Box.PRESET])
         put_number(box, preset_count(box))
+        self._breathe()
         put_number(box, box[Box.TEMPO])
         put_number(box, box[Box.PLAYING])
         put_number(box, box[Box.COMPUTER])
+        self._breathe()
         put_number(box, device.setup_size)
         put_number(box, device.setup_checksum)
         put_number(box, device.restarts)
@@ -142,20 +175,19 @@ class Server:
         index = argument(box, 0)
         if not 0 <= index <= 2 * engine.pairs:
             return BAD_ARGUMENT
-        self._reply()
-        put_number(box, engine.sources[index][Source.SENSING])
-        put_counts(box, engine.sources[index], Source.MESSAGES, engine.source_discards[index])
-        return DONE
+        source = engine.sources[index]
+        return self._reply_port(
+            source[Source.SENSING], source, Source.MESSAGES, engine.source_discards[index]
+        )
 
     def _tell_output(self, _: int) -> int:
         box, engine = self._box, self._engine
         index = argument(box, 0)
         if not 0 <= index < 2 * engine.pairs:
             return BAD_ARGUMENT
-        self._reply()
-        put_number(box, 1 if is_overloaded(box, engine.outputs[index]) else 0)
-        put_counts(box, engine.outputs[index], Out.MESSAGES, engine.output_discards[index])
-        return DONE
+        out = engine.outputs[index]
+        overloaded = 1 if is_overloaded(box, out) else 0
+        return self._reply_port(overloaded, out, Out.MESSAGES, engine.output_discards[index])
 
     def _tell_memory(self, _: int) -> int:
         self._reply()
@@ -212,9 +244,16 @@ class Server:
         sources, outputs, muted = argument(box, 0), argument(box, 1), argument(box, 2)
         if sources < 0 or outputs < 0 or muted < 0:
             return BAD_ARGUMENT
+        self._breathe()
         watch(box, sources, outputs, muted)
         self._reply()
-        put_monitored(box)
+        monitor = self._engine.monitor
+        put_number(box, monitor[Mail.LOST])
+        monitor[Mail.LOST] = 0
+        for _ in range(_EVENTS_IN_A_REPLY // _EVENTS_IN_A_STEP):
+            if monitor[Mail.COUNT]:
+                put_monitored(box, _EVENTS_IN_A_STEP)
+                self._breathe()
         return DONE
 
     def _send(self, _: int) -> int:
@@ -230,6 +269,7 @@ class Server:
         for index in range(count):
             own[Source.MESSAGES] += 1
             send(own, 1 << output, argument(box, 1 + index))
+            self._breathe()
         return DONE
 
     def _restart(self, command: int) -> int:

@@ -1,4 +1,4 @@
-"""Keeps the saved setup in one of two slots. A new one goes to the other, and counts once its seal is written."""
+"""Keeps the saved setup in one of two slots. A new one goes to the other, and counts once it is sealed."""
 
 import struct
 from typing import Any
@@ -21,7 +21,7 @@ def make_seal(generation: int) -> bytes:
 
 
 class SetupStore:
-    """`flash` holds two slots of `flash.slot_bytes`, and has these methods, which count from the first's start:
+    """`flash` holds two slots of `flash.slot_bytes`, and has these methods, by offset from the first:
 
     `erase(offset)` a sector, `program(offset, page)`, `read(offset, length)`, `read_into(offset, buffer)`,
     and `words(offset, length)`, which gives tables that the engine can index.

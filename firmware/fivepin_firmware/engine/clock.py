@@ -13,6 +13,7 @@ LONGEST_TAP_US = const(3_100_000)
 _SHORTEST_TAP_US = const(150_000)
 _TAPS_AVERAGED = const(4)
 _TICK_US_TIMES_TEMPO = const(250_000_000)  # 60 s / 24 ticks
+_MOST_CATCHING_UP_US = const(1_000_000)  # ticks that a flash erase held up are sent late, not left out
 _TRANSPORT_ROOM_US = const(3000)  # up to three bytes, a busy wire, and then 1 ms
 
 
@@ -32,6 +33,8 @@ def _send_own(box: ptr32, event: int) -> None:
 @micropython.viper
 def tick(box: ptr32) -> None:
     _send_own(box, TICK)
+    if reached(box[Box.NOW], box[Box.TICK_AT] + _MOST_CATCHING_UP_US):
+        box[Box.TICK_AT] = box[Box.NOW]
     tempo = box[Box.TEMPO]
     span = _TICK_US_TIMES_TEMPO + box[Box.TICK_FRACTION]
     box[Box.TICK_AT] = (box[Box.TICK_AT] + span // tempo) & TICKS_MASK
@@ -43,7 +46,7 @@ def tick(box: ptr32) -> None:
 
 @micropython.viper
 def transport(box: ptr32, status: int) -> None:
-    """Start, Stop or Continue. Too close before a tick it follows that tick, and the ticks keep their places."""
+    """Start, Stop or Continue. Too close before a tick it follows that tick, so the ticks stay in place."""
     box[Box.PLAYING] = 0 if status == STOP else 1
     waiting = box[Box.TRANSPORT]
     if waiting or reached(box[Box.NOW] + _TRANSPORT_ROOM_US, box[Box.TICK_AT]):

@@ -1,4 +1,4 @@
-"""The USB side: packets from the computer, holding it off, and a computer that comes, goes or stops reading."""
+"""The USB side: packets both ways, the hold-off, and a computer that comes, goes or stops reading."""
 
 from fivepin_firmware.engine.dumps import cut_dump, unread
 from fivepin_firmware.engine.encoder import MAX_PACKETS, has_room, put_message
@@ -6,14 +6,14 @@ from fivepin_firmware.engine.intake import receive_bytes
 from fivepin_firmware.engine.layout import Blocked, Box, Lane, Mark, Out, Source
 from fivepin_firmware.engine.mailbox import Mail
 from fivepin_firmware.engine.merger import Refill, refill
-from fivepin_firmware.engine.midi import RESET, TICK
-from fivepin_firmware.engine.ports import discard_at_output, discard_at_source, output_at, source_at
+from fivepin_firmware.engine.midi import RESET, SYSEX, TICK
+from fivepin_firmware.engine.ports import discard_at_source, output_at, source_at
 from fivepin_firmware.engine.presets import follow_computer
-from fivepin_firmware.engine.queues import close_up, drop_first, first_event, mark_release, strike_out
+from fivepin_firmware.engine.queues import drop_first, first_event, free_node, mark_release
 from fivepin_firmware.engine.release import cut_off
 from fivepin_firmware.engine.requests import receive_request_bytes
-from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr16, ptr32
-from fivepin_firmware.protocol import BAD_PACKET, NO_COMPUTER, SENSING_OFF
+from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr32
+from fivepin_firmware.protocol import BAD_PACKET, COUNTER_MASK, NO_COMPUTER, SENSING_OFF
 
 _LONG_QUEUE = const(128)
 _RING_MARGIN = const(64)
@@ -103,7 +103,7 @@ def fill_packets(box: ptr32) -> None:
 
 @inline
 def offer_transfer(box: ptr32) -> None:
-    """Nothing is added until the computer has taken it, so a long pause leaves it one transfer to catch up on."""
+    """Nothing is added until the computer has taken it, so a long pause leaves only one old transfer."""
     box[Box.PACKET_COUNT] = MAX_PACKETS
     box[Box.OFFERED] = 1
     box[Box.OFFERED_AT] = box[Box.NOW]
@@ -111,21 +111,29 @@ def offer_transfer(box: ptr32) -> None:
 
 @micropython.viper
 def _give_up_queue(box: ptr32, lane: ptr32) -> None:
+    """In one quick walk, since DIN is waiting. A panic that was on its way stays on its way."""
+    out = ptr32(lane[Lane.OUT])
     events = ptr32(box[Box.EVENTS])
-    node = lane[Lane.FIRST]
     mark = Mark.RELEASE
+    dropped = ptr32(out[Out.DISCARDS])[NO_COMPUTER]
+    node = lane[Lane.FIRST]
     while node:
-        if events[node] > Mark.PANIC:
-            discard_at_output(ptr32(lane[Lane.OUT]), NO_COMPUTER)
-        elif events[node] > mark:
-            mark = events[node]
-        strike_out(box, lane, node)
-        node = ptr16(box[Box.NEXT])[node]
-    close_up(box, lane)
+        event = events[node]
+        if event > Mark.PANIC:
+            dropped += 1
+            if event & 0xFF == SYSEX:
+                lane[Lane.DUMPS] -= 1
+        elif event > mark:
+            mark = event
+        node = free_node(box, node)
+    ptr32(out[Out.DISCARDS])[NO_COMPUTER] = dropped & COUNTER_MASK
+    lane[Lane.FIRST] = 0
+    lane[Lane.COUNT] = 0
     lane[Lane.CUES] = 0
     lane[Lane.BEHIND] = 0
     lane[Lane.SWEEP] = 0
-    if lane[Lane.BIT] != Blocked.EXPRESS:
+    out[Out.BLOCKED] &= ~lane[Lane.BIT]
+    if lane[Lane.HAS_PAGES] or mark == Mark.PANIC:
         mark_release(box, lane, mark)
 
 
@@ -134,13 +142,17 @@ def stop_sending(box: ptr32) -> None:
     """Drops what waits for the computer. When it reads again, it first hears the end of what was sounding."""
     for output in range(box[Box.PAIRS], box[Box.OUTPUT_COUNT]):
         out = output_at(box, output)
-        if not out[Out.BLOCKED] & Blocked.DEAF:
-            out[Out.BLOCKED] = out[Out.BLOCKED] & ~Blocked.CUED | Blocked.DEAF
-            cut_dump(out)
-            _give_up_queue(box, ptr32(out[Out.EXPRESS]))
+        blocked = out[Out.BLOCKED]
+        if not blocked & Blocked.DEAF:
+            out[Out.BLOCKED] = blocked & ~Blocked.CUED | Blocked.DEAF
+            if blocked & Blocked.DUMPING:
+                cut_dump(out)
+            if blocked & Blocked.EXPRESS:
+                _give_up_queue(box, ptr32(out[Out.EXPRESS]))
             for index in range(box[Box.SOURCE_COUNT]):
-                if out[Out.BLOCKED] >> index & 1 or source_at(box, index)[Source.REACH] & out[Out.BIT]:
-                    _give_up_queue(box, ptr32(out[Out.LANES + index]))
+                lane = ptr32(out[Out.LANES + index])
+                if lane[Lane.COUNT] or lane[Lane.HAS_PAGES] or lane[Lane.CUES]:
+                    _give_up_queue(box, lane)
     box[Box.DEAF] = 1
 
 

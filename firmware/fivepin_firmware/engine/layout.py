@@ -70,7 +70,8 @@ class Lane:
     BEHIND = const(12)  # real-time bytes that wait behind them
     SWEEP = const(13)  # how far a release has got
     STARTED = const(14)  # the serial number of its Start, until it ticks
-    SIZE = const(15)
+    HAS_PAGES = const(15)
+    SIZE = const(16)
 
 
 class Out:

@@ -14,7 +14,7 @@ if VIPER:
             block[at] = 0
 
     def record(size: int, typecode: str = "i") -> Any:
-        row = array(typecode, range(size))  # a block of zeros to copy from would leave a hole in the heap
+        row: Any = array(typecode, range(size))  # zeros to copy from would leave a hole in the heap
         _clear(row, size * (4 if typecode == "i" else 2))
         return row
 

@@ -57,12 +57,8 @@ def send_channel_message(source: ptr32, outputs: int, event: int) -> None:
 
 
 @micropython.viper
-def send(source: ptr32, outputs: int, event: int) -> None:
-    """Any message but SysEx."""
+def _send_system_message(source: ptr32, outputs: int, event: int) -> None:
     status = event & 0xFF
-    if status < SYSEX:
-        send_channel_message(source, outputs, event)
-        return
     at = Source.LANES
     while outputs:
         if outputs & 1:
@@ -73,6 +69,15 @@ def send(source: ptr32, outputs: int, event: int) -> None:
                 hold(lane, event)
         outputs >>= 1
         at += 1
+
+
+@inline
+def send(source: ptr32, outputs: int, event: int) -> None:
+    """Any message but SysEx."""
+    if event & 0xFF < SYSEX:
+        send_channel_message(source, outputs, event)
+    else:
+        _send_system_message(source, outputs, event)
 
 
 @micropython.viper
@@ -92,7 +97,7 @@ def _must_wait_for_rest(lane: ptr32, event: int) -> bool:
 
 @inline
 def send_early(box: ptr32, source: ptr32, outputs: int, event: int, length: int) -> None:
-    """Starts an unfinished message on the idle ones of these DIN outputs. Whole, it may still turn out otherwise."""
+    """Starts an unfinished message on those DIN outputs that are idle. `encode` mends a wrong guess."""
     at = Source.LANES
     while outputs:
         if outputs & 1:
@@ -168,12 +173,9 @@ def _unblock(out: ptr32) -> int:
 
 
 @micropython.viper
-def refill(out: ptr32) -> int:
-    """Sends what is next, for an output that has room and has sent what it staged. Returns a `Refill`."""
+def _send_next(out: ptr32) -> int:
     box = ptr32(out[Out.BOX])
     if out[Out.BLOCKED] & _SPECIAL:
-        if out[Out.BLOCKED] & (Blocked.DUMPING | Blocked.DEAF) == Blocked.DUMPING:
-            return Refill.DONE if go_on_sending(out) else Refill.IDLE
         outcome = int(_unblock(out))
         if outcome >= 0:
             return outcome
@@ -203,3 +205,13 @@ def refill(out: ptr32) -> int:
         out[Out.BLOCKED] |= Blocked.CUED
     emit(box, out, lane, event & EVENT_MASK)
     return Refill.DONE
+
+
+@inline
+def refill(out: ptr32) -> int:
+    """Sends what is next, for an output that has room and has sent what it staged. Returns a `Refill`."""
+    return (
+        (Refill.DONE if go_on_sending(out) else Refill.IDLE)
+        if out[Out.BLOCKED] & (Blocked.DUMPING | Blocked.DEAF) == Blocked.DUMPING
+        else int(_send_next(out))
+    )

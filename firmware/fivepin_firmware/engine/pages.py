@@ -62,6 +62,7 @@ def give_page(lane: ptr32, channel: int) -> int:
         for at in range(page + Page.HELD_BYTES, page + Page.SIZE):
             pages[at] = 0
     pages_of(lane)[channel] = page
+    lane[Lane.HAS_PAGES] = 1
     touched = ptr32(box[Box.TOUCHED])
     touched[Touched.CHANNELS] |= 1 << channel
     touched[Touched.OUTPUTS] |= out[Out.BIT]

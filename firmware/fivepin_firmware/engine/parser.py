@@ -90,8 +90,8 @@ def event_bytes(event: int) -> bytes:
 class Parser:
     """Turns a wire's bytes into whole messages, each with its status byte.
 
-    Real-time bytes come out at once, ahead of the message that they interrupt. A SysEx that another status byte
-    ends gets its F7. One longer than `sysex_limit` bytes is discarded.
+    Real-time bytes come out at once, ahead of the message that they interrupt. A SysEx that another
+    status byte ends gets its F7. One longer than `sysex_limit` bytes is discarded.
     """
 
     def __init__(self, sysex_limit: int = 1 << 24) -> None:

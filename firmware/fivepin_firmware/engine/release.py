@@ -1,8 +1,9 @@
 """Releasing a source undoes what it has left on. Panic releases them all."""
 
 from fivepin_firmware.engine.dumps import close_dump, cut_dump
-from fivepin_firmware.engine.layout import SCRIPT_SLOTS, Box, Lane, Mark, Out, Parse, Source
+from fivepin_firmware.engine.layout import SCRIPT_SLOTS, Box, Chore, Lane, Mark, Out, Parse, Source
 from fivepin_firmware.engine.ledger import assume_everything_held
+from fivepin_firmware.engine.mailbox import Mail
 from fivepin_firmware.engine.merger import abandon_claims
 from fivepin_firmware.engine.midi import SYSEX, strikes
 from fivepin_firmware.engine.overload import forget_refusals
@@ -32,9 +33,10 @@ def release(source: ptr32) -> None:
         return  # noise on an open input should cost little
     source[Source.RELEASED_AT] = source[Source.MESSAGES]
     for output in range(box[Box.OUTPUT_COUNT]):
-        if source[Source.REACH] >> output & 1:
-            lane = ptr32(source[Source.LANES + output])
+        lane = ptr32(source[Source.LANES + output])
+        if lane[Lane.REFUSED]:
             forget_refusals(box, lane)
+        if source[Source.REACH] >> output & 1 and (lane[Lane.HAS_PAGES] or lane[Lane.COUNT]):
             mark_release(box, lane, Mark.RELEASE)
     for slot in range(SCRIPT_SLOTS):
         if source[Source.SCRIPTS] >> slot & 1:
@@ -67,6 +69,8 @@ def panic(box: ptr32) -> None:
     """Notes and dumps that are still waiting would only put the silence off, so they go too."""
     for index in range(box[Box.SOURCE_COUNT]):
         release(source_at(box, index))
+    ptr32(box[Box.SCRIPT_INBOX])[Mail.LOST] = 1  # and so does what waits for scripts
+    box[Box.CHORES] |= Chore.SCRIPTS
     for output in range(box[Box.PAIRS] << 1):
         out = output_at(box, output)
         cut_dump(out)

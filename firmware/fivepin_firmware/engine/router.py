@@ -56,7 +56,7 @@ def tell_script(source: ptr32, slot: int, event: int) -> None:
 def look_up(source: ptr32, event: int, known: int) -> int:
     """Fills Box.MADE with pairs of event and outputs, each event once, and returns where they end.
 
-    If only `known` bytes have come, it leaves out the outputs where that does not decide.
+    If only `known` bytes have come, it leaves out the routes for which that does not decide.
     """
     box = ptr32(source[Source.BOX])
     tables = ptr16(box[Box.TABLES])
@@ -64,14 +64,15 @@ def look_up(source: ptr32, event: int, known: int) -> int:
     status = event & 0xFF
     end = 0
     scripted = 0
-    undecided = 0
     entry = source[Source.ROUTING] + Routing.GROUPS
     while entry != Routing.GROUPS and tables[entry]:
         group = tables[entry + 1]
         taken = tables[entry] & tables[tables[group + Group.BY_STATUS] + (status & 0x7F)]
         entry += 2
-        if status < CONTROLLER and known > 1:
-            taken &= tables[tables[group + Group.BY_NOTE] + (event >> 8 & 0x7F)]
+        if status < CONTROLLER:
+            taken &= tables[
+                tables[group + Group.BY_NOTE] + (event >> 8 & 0x7F if known > 1 else Group.ANY_NOTE)
+            ]
         while taken:
             bit = taken & -taken
             taken ^= bit
@@ -80,9 +81,6 @@ def look_up(source: ptr32, event: int, known: int) -> int:
             outputs = tables[route + Route.OUTPUTS]
             result = event
             if does:
-                if known == 1 and status < CONTROLLER and does & Does.PICK_NOTES:
-                    undecided |= outputs
-                    continue
                 result = _transformed(tables, route, source, event)
                 if does & Does.SCRIPT and status != SYSEX and status != RESET:
                     if known == WHOLE and result != SKIPPED_TICK:
@@ -95,10 +93,10 @@ def look_up(source: ptr32, event: int, known: int) -> int:
             while at < end and made[at] != result:
                 at += 2
             if at < end:
-                made[at + 1] |= outputs & ~undecided
+                made[at + 1] |= outputs
             elif outputs:
                 made[at] = result
-                made[at + 1] = outputs & ~undecided
+                made[at + 1] = outputs
                 end += 2
     if known == WHOLE and not (end or scripted) and source[Source.KIND] != Kind.OWN:
         discard_at_source(source, FILTERED)

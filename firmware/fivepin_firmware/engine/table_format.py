@@ -58,8 +58,9 @@ class Group:
     """Up to 16 routes. A message takes those whose bit is set for its source, status and note."""
 
     BY_STATUS = const(0)  # the offset of 128 masks
-    BY_NOTE = const(1)
+    BY_NOTE = const(1)  # and of 129
     ROUTES = const(2)  # 16 offsets, placed by `slot_of`
+    ANY_NOTE = const(128)  # in BY_NOTE: the routes that take every note
 
 
 class Route:
@@ -82,8 +83,7 @@ class Does:
     CONTROLLERS = const(8)
     DIVIDE = const(16)
     SCRIPT = const(32)
-    PICK_NOTES = const(64)  # so the status byte alone does not decide
-    PASS_RESET = const(128)
+    PASS_RESET = const(64)
 
 
 @inline

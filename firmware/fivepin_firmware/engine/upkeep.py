@@ -53,7 +53,7 @@ def _visit_source(box: ptr32, source: ptr32, now: int) -> None:
 
 @micropython.viper
 def _time_dump(out: ptr32, now: int) -> None:
-    """Silence counts while another waits, but not while the box itself holds the computer off for another output."""
+    """Silence counts while another waits, but not while the computer is held off for another output."""
     box = ptr32(out[Out.BOX])
     lane = ptr32(out[Out.CURRENT])
     source = ptr32(lane[Lane.SOURCE])

@@ -13,6 +13,7 @@ PIO_TXF = const(0x10)
 PIO_RXF = const(0x20)
 _DRIVE_12MA = const(0x30)
 
+_ON_BOTH = {"SOF_RD": 0x50110048, "GPIO_IN": 0xD0000004, "GPIO_OUT": 0xD0000010, "NVIC_ISER": 0xE000E100}
 _CHIPS = {
     "rp2040": {
         "UART": (0x40034000, 0x40038000),
@@ -21,9 +22,7 @@ _CHIPS = {
         "SCRATCH": 0x4005800C,
         "PADS_GPIO": 0x4001C004,
         "CLK_PERI_CTRL": 0x40008048,
-        "SOF_RD": 0x50110048,
-        "GPIO_IN": 0xD0000004,
-        "GPIO_OUT": 0xD0000010,
+        "USBCTRL_IRQ": 5,
     },
     "rp2350": {
         "UART": (0x40070000, 0x40078000),
@@ -32,16 +31,15 @@ _CHIPS = {
         "SCRATCH": 0x400D800C,
         "PADS_GPIO": 0x40038004,
         "CLK_PERI_CTRL": 0x40010048,
-        "SOF_RD": 0x50110048,
-        "GPIO_IN": 0xD0000004,
-        "GPIO_OUT": 0xD0000010,
+        "USBCTRL_IRQ": 14,
     },
 }
 
 
 class Chip:
     def __init__(self, name: str) -> None:
-        self._places: Any = _CHIPS[name]
+        self._places: Any = dict(_ON_BOTH)
+        self._places.update(_CHIPS[name])
 
     def address(self, register: str) -> int:
         return int(self._places[register])
@@ -50,6 +48,9 @@ class Chip:
         """The address as a record holds it: signed."""
         address = self.address(register)
         return address - (1 << 32) if address >> 31 else address
+
+    def usb_interrupt_mask(self) -> int:
+        return 1 << int(self._places["USBCTRL_IRQ"])
 
     def uart_base(self, number: int) -> int:
         return int(self._places["UART"][number])

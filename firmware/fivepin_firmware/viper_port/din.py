@@ -11,7 +11,8 @@ from fivepin_firmware.viper_port.wiring import DMA_COUNT, RING_WORDS, SLICES, Dm
 _BURST = const(3)  # bytes from one input before the others have their turn
 _RING_MARGIN = const(8)
 _UART_OVERRUN = const(0x800)
-_SLICE_MARGIN = const(3)  # keeps ahead of the DMA even if an interrupt comes while a frame is written
+_SLICE_MARGIN = const(2)  # keeps ahead of the DMA
+_NVIC_DISABLE = const(32)  # words from ISER to ICER
 
 
 class Wires:
@@ -20,7 +21,9 @@ class Wires:
     LEAD = const(2)
     SLICES = const(3)
     SLICE_DMA = const(4)
-    OUTLETS = const(5)
+    NVIC = const(5)
+    USB_INTERRUPT = const(6)
+    OUTLETS = const(7)
 
 
 @micropython.viper
@@ -68,6 +71,9 @@ def read_inlet(inlet: ptr32) -> None:
 
 @inline
 def _slice_byte(wires: ptr32, outlet: ptr32, out: ptr32, byte: int, now: int) -> None:
+    """The USB interrupt has to wait, or the DMA might overtake a frame that is half written."""
+    nvic = ptr32(wires[Wires.NVIC])
+    nvic[_NVIC_DISABLE] = wires[Wires.USB_INTERRUPT]
     slices = ptr8(wires[Wires.SLICES])
     low = ~out[Out.BIT]
     at = ptr32(wires[Wires.SLICE_DMA])[Dma.READ_ADDR] + _SLICE_MARGIN
@@ -83,6 +89,7 @@ def _slice_byte(wires: ptr32, outlet: ptr32, out: ptr32, byte: int, now: int) ->
             slices[at & (SLICES - 1)] &= low
         zeros >>= 1
         at += 1
+    nvic[0] = wires[Wires.USB_INTERRUPT]
 
 
 @micropython.viper

@@ -7,9 +7,11 @@ from binascii import hexlify
 from typing import Any
 
 import machine
+from micropython import heap_lock, heap_unlock  # type: ignore[attr-defined, unused-ignore]
 
 from fivepin_firmware.control.device import Device
 from fivepin_firmware.control.panel import make_panel
+from fivepin_firmware.control.recovery import WITHOUT_SETUP_AFTER, Recovery
 from fivepin_firmware.control.server import Server
 from fivepin_firmware.engine.assembly import Engine
 from fivepin_firmware.engine.layout import Box, Chore
@@ -22,7 +24,7 @@ from fivepin_firmware.viper_port.chips import Chip
 from fivepin_firmware.viper_port.din import Wires
 from fivepin_firmware.viper_port.flash import SlotFlash
 from fivepin_firmware.viper_port.loop import Loop, run_loop
-from fivepin_firmware.viper_port.recovery import WITHOUT_SETUP_AFTER, Recovery
+from fivepin_firmware.viper_port.stand_in import StandIn
 from fivepin_firmware.viper_port.usb import start_usb, usb_state
 from fivepin_firmware.viper_port.wiring import Inlet, Outlet, Wiring
 
@@ -56,14 +58,15 @@ class Firmware:
         self._device = device = Device(
             engine, SlotFlash(self._feed_watchdog), _read_file("default.bin"), identity
         )
-        device.restarts = recovery.restarts
-        if recovery.crashed:
-            device.record_error("the firmware stopped, and the watchdog restarted the box")
+        self._stand_in: StandIn | None = None
+        device.heed(recovery, self._watch_script)
         device.start(recovery.streak < WITHOUT_SETUP_AFTER)
         silence_after_reset(engine.box, recovery.outputs, recovery.channels)
-        self._server = Server(device)
+        self._server = Server(device, self._run_loop)
         self._feed_watchdog()
         self._connect(board, chip)
+        device.run_scripts()
+        self._stand_in = StandIn(self._wires, engine.box, self._loop)
         start_usb(engine.packets, board["name"], pairs, serial, chip.link("SOF_RD"))
         gc.collect()
         engine.box[Box.TICK_AT] = self._loop[Loop.ROUND_AT] = _now()
@@ -76,6 +79,8 @@ class Firmware:
         self._wires = wires = record(Wires.OUTLETS + engine.pairs)
         wires[Wires.TIMER] = chip.link("TIMERAWL")
         wires[Wires.INLETS] = link(wiring.inlets[0])
+        wires[Wires.NVIC] = chip.link("NVIC_ISER")
+        wires[Wires.USB_INTERRUPT] = chip.usb_interrupt_mask()
         wires[Wires.SLICES] = wiring.slices
         wires[Wires.SLICE_DMA] = wiring.slice_dma
         for pair in range(engine.pairs):
@@ -106,21 +111,46 @@ class Firmware:
                     raise
         self._say_goodbye()
 
+    def _run_loop(self) -> None:
+        """Until there is a chore; so during one, for a single round."""
+        run_loop(self._wires, self._engine.box, self._loop, self._feed_watchdog)
+
+    def _answer(self) -> None:
+        """With the heap locked, calls put their frames on the stack and do not search the heap for room."""
+        if self._server.answer_allocates():
+            self._server.answer()
+            return
+        heap_lock()
+        try:
+            self._server.answer()
+        finally:
+            heap_unlock()
+
     def _play(self) -> None:
         box = self._engine.box
-        run_loop(self._wires, box, self._loop, self._feed_watchdog)
+        self._run_loop()
         if box[Box.CHORES] & Chore.REQUEST:
-            self._server.answer()
+            self._answer()
         if box[Box.CHORES] & Chore.SETTLED:
             self._recovery.settle()
-        box[Box.CHORES] &= ~(Chore.SCRIPTS | Chore.SETTLED)
+            box[Box.CHORES] &= ~Chore.SETTLED
+        if box[Box.CHORES] & Chore.SCRIPTS:
+            self._device.run_scripts()
+
+    def _watch_script(self, number: int) -> None:
+        self._feed_watchdog()
+        self._recovery.watch_script(number)
+        if self._stand_in and number:
+            self._stand_in.start()
+        elif self._stand_in:
+            self._stand_in.stop()
 
     def _say_goodbye(self) -> None:
         """Lets the reply and the note-offs leave before the restart."""
         box, began = self._engine.box, _now()
         while (_now() - began) & TICKS_MASK < 1000 * _GOODBYE_MS:
             box[Box.CHORES] = Chore.SETTLED  # so that the loop returns after each round
-            run_loop(self._wires, box, self._loop, self._feed_watchdog)
+            self._run_loop()
         self._recovery.leave(for_console=self._device.restart_into == DO_CONSOLE)
         if self._device.restart_into != DO_CONSOLE:
             machine.bootloader()
@@ -130,7 +160,8 @@ def main() -> None:
     """Returns only to leave the board at MicroPython's own console."""
     board = json.loads(_read_file("board.json"))
     chip = Chip(board["chip"])
-    recovery = Recovery(chip.address("SCRATCH"))
+    recovery = Recovery(machine.mem32, chip.address("SCRATCH"))
+    recovery.begin()
     buttons = [
         None if pin is None else machine.Pin(pin, machine.Pin.IN, machine.Pin.PULL_UP)
         for pin in board["buttons"]

@@ -93,7 +93,7 @@ def start_usb(packets: bytearray, board: str, pairs: int, serial: str, sof_regis
 
 
 def run_callbacks(wanted: bool) -> None:
-    """Scheduled callbacks never run inside viper. Bytecode runs them at any branch, far cheaper than a sleep."""
+    """Scheduled callbacks never run inside viper. Bytecode runs them at any branch, quicker than a sleep."""
     if wanted:
         return
 

@@ -1,4 +1,4 @@
-"""The descriptors of a USB-MIDI 1.0 device with one embedded and one external jack each way for every cable."""
+"""The descriptors of a USB-MIDI 1.0 device. Each cable has an embedded and an external jack each way."""
 
 import struct
 

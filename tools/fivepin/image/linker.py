@@ -1,7 +1,7 @@
 """Joins firmware modules into one for a board: constants become numbers and small functions are written out.
 
-MicroPython folds `const` only within a file, and a call into another file costs more, so this is what lets the
-source be many small files without paying for it on every byte.
+MicroPython folds `const` only within a file, and a call into another file costs more, so this is what lets
+the source be many small files without paying for it on every byte.
 """
 
 import ast
@@ -53,7 +53,7 @@ class _Program:
     def add(self, module: str) -> dict[str, int]:
         """Returns the module's constants, by the dotted names that it uses for them."""
         if module not in self._constants:
-            self._constants[module] = constants = {}
+            constants = self._constants.setdefault(module, {})
             for statement in ast.parse(_path_of(module).read_text(encoding="utf-8")).body:
                 self._add_statement(statement, module, constants)
         return self._constants[module]
@@ -68,7 +68,8 @@ class _Program:
         elif isinstance(statement, ast.ImportFrom) and str(statement.module).startswith(_PACKAGE):
             self._import(statement, constants)
         elif not _is_docstring(statement) and not _take_constants(statement, "", constants):
-            self._define(_Simplify(constants, self).visit(statement), module)
+            for simplified in _Simplify(constants, self).visit(ast.Module([statement], [])).body:
+                self._define(simplified, module)
 
     def _import(self, statement: ast.ImportFrom, constants: dict[str, int]) -> None:
         for alias in statement.names:
@@ -112,6 +113,18 @@ class _Simplify(ast.NodeTransformer):
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
         return node.value and self.generic_visit(ast.Assign([node.target], node.value, lineno=node.lineno))
+
+    def visit_Assign(self, node: ast.Assign) -> ast.AST | list[ast.AST]:
+        """`ast.unparse` would write `a, b = (c, d)`, and for that MicroPython allocates a tuple."""
+        self.generic_visit(node)
+        targets, values = node.targets[0], node.value
+        if not (isinstance(targets, ast.Tuple) and isinstance(values, ast.Tuple) and len(node.targets) == 1):
+            return node
+        read = {ast.unparse(inner) for inner in ast.walk(values) if isinstance(inner, ast.expr)}
+        if any(ast.unparse(target) in read for target in targets.elts):
+            return node
+        pairs = zip(targets.elts, values.elts, strict=True)
+        return [ast.Assign([target], value, lineno=node.lineno) for target, value in pairs]
 
     def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
         self.generic_visit(node)

@@ -4,7 +4,6 @@ import functools
 import struct
 import zlib
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from fivepin.board.model import output_names, source_names
 from fivepin.errors import FivepinError
@@ -107,10 +106,16 @@ def _does(route: model.Route) -> int:
         Does.CONTROLLERS: bool(route.controllers),
         Does.DIVIDE: route.clock_divider > 1,
         Does.SCRIPT: route.script is not None,
-        Does.PICK_NOTES: _notes(route) != range(128),
         Does.PASS_RESET: "reset" in route.allow,
     }
     return sum(flag for flag, applies in flags.items() if applies)
+
+
+@functools.lru_cache(maxsize=2048)
+def _is_plain(route: model.Route) -> bool:
+    """Whether every channel message takes it unchanged."""
+    changes = _does(route) & ~(Does.DIVIDE | Does.PASS_RESET)
+    return _statuses(route) >= _CHANNEL_STATUSES and _notes(route) == range(128) and not changes
 
 
 def _mask(flags: Iterable[object]) -> int:
@@ -163,7 +168,8 @@ class _Tables:
     def _add_group(self, routes: list[model.Route], scripted: list[model.Route]) -> int:
         statuses, notes = [_statuses(route) for route in routes], [_notes(route) for route in routes]
         by_status = self.add(_mask(status in taken for taken in statuses) for status in range(0x80, 0x100))
-        by_note = self.add(_mask(note in taken for taken in notes) for note in range(128))
+        any_note = _mask(taken == range(128) for taken in notes)
+        by_note = self.add([*(_mask(note in taken for taken in notes) for note in range(128)), any_note])
         offsets = [0] * _GROUP_SIZE
         for index, route in enumerate(routes):
             offsets[slot_of(1 << index)] = self.add(self._route_row(route, scripted))
@@ -174,17 +180,13 @@ class _Tables:
     ) -> int:
         own = [route for group, _ in groups for route in group if source in route.sources]
         playing = [route for route in own if _statuses(route) & _CHANNEL_STATUSES]
-        untouched = Does.DIVIDE | Does.PASS_RESET
-        plain = all(
-            _statuses(route) >= _CHANNEL_STATUSES and not _does(route) & ~untouched for route in playing
-        )
         signature = _signature(own, scripted)
         priorities = [
             max((route.priority for route in own if name in route.outputs), default=0)
             for name in output_names(self._pairs)
         ]
         row = [
-            self._outputs(playing) if plain else 0,
+            self._outputs(playing) if all(map(_is_plain, playing)) else 0,
             self._outputs(own),
             _mask(source in route.sources for route in scripted),
             signature & 0x7FFF,
@@ -199,24 +201,14 @@ class _Tables:
 
 def _signature(routes: list[model.Route], scripted: list[model.Route]) -> int:
     """Equal in two presets, or two setups, if the source's routes are. 0 stands for none."""
-    described = sorted(
-        repr(
-            (
-                replace(
-                    route,
-                    sources=(),
-                    outputs=(),
-                    channels=frozenset(),
-                    only=None,
-                    block=frozenset(),
-                    allow=frozenset(),
-                ),
-                sorted(route.outputs),
-                sorted(_statuses(route)),
-                _does(route),
-                route.script and scripted.index(route),
-            )
-        )
-        for route in routes
-    )
+    described = sorted(_describe(route) + str(route.script and scripted.index(route)) for route in routes)
     return zlib.crc32("".join(described).encode()) & 0x3FFFFFFF | 1 if routes else 0
+
+
+@functools.lru_cache(maxsize=2048)
+def _describe(route: model.Route) -> str:
+    """All but its sources, with sets in a fixed order."""
+    facts = [value for name, value in vars(route).items() if name not in ("sources", "outputs")]
+    return repr(
+        [sorted(route.outputs), *(sorted(fact) if isinstance(fact, frozenset) else fact for fact in facts)]
+    )

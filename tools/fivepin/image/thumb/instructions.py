@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 SLOT = 16  # registers and stack slots share one numbering: slot n is SLOT + n
 EQUAL, NOT_EQUAL = 0, 1
+FUNCTION_TABLE = 7  # the register that points to the runtime's functions, and some places in that table
+FROM_OBJECT, TO_OBJECT, SWAP_GLOBALS, LOAD_GLOBAL = 3, 4, 5, 7
 
 
 class UnknownCode(Exception):
@@ -15,7 +17,7 @@ class UnknownCode(Exception):
 
 @dataclass(eq=False)
 class Op:
-    """Besides the names in FORMS: `move` (registers and slots), `const`, `label`, `jump`, `branch`, `call`, `other`."""
+    """Named as in FORMS, or `move`, `const`, `label`, `jump`, `branch`, `call`, `other`."""
 
     name: str
     dest: int | None = None

@@ -2,6 +2,7 @@
 
 import io
 
+from fivepin.image.thumb.conversions import convert_in_place
 from fivepin.image.thumb.instructions import UnknownCode
 from fivepin.image.thumb.jumps import straighten
 from fivepin.image.thumb.reading import read_function
@@ -16,7 +17,7 @@ _ROUNDS = 4  # each pass uncovers work for the others; more rounds find next to 
 
 
 def tidy_function(code: bytes) -> bytes:
-    ops = spare_pushes(read_function(code))
+    ops = convert_in_place(spare_pushes(read_function(code)))
     for _ in range(_ROUNDS):
         ops = drop_unread(reuse_values(straighten(straighten(ops))))
     return write_function(drop_needless_tests(straighten(ops)))

@@ -1,15 +1,24 @@
-"""Reads one function's machine code, following its jumps so that padding and data are never taken for code."""
+"""Reads one function's machine code, following its jumps so that data is never taken for code."""
 
 import struct
 
-from fivepin.image.thumb.instructions import FORMS, SLOT, Op, UnknownCode, jump
+from fivepin.image.thumb.instructions import (
+    FORMS,
+    FROM_OBJECT,
+    FUNCTION_TABLE,
+    LOAD_GLOBAL,
+    SLOT,
+    SWAP_GLOBALS,
+    TO_OBJECT,
+    Op,
+    UnknownCode,
+    jump,
+)
 
 _NOP = 0xBF00
 _ADD_PC_R1 = 0x448F
 _MOST_ARGUMENTS = 8  # that a call finds through a pointer to the stack
-_FUNCTION_TABLE = 7
-# By their place in MicroPython's function table: the two conversions, swapping globals and loading one.
-_ARGUMENT_COUNTS = {3: 2, 4: 2, 5: 1, 7: 1}
+_ARGUMENT_COUNTS = {FROM_OBJECT: 2, TO_OBJECT: 2, SWAP_GLOBALS: 1, LOAD_GLOBAL: 1}
 _FORMS_BY_MASK = [(0xFFFF & ~form.operand_mask, name, form) for name, form in FORMS.items()]
 
 
@@ -85,6 +94,6 @@ def _note_call_arguments(ops: list[Op]) -> None:
         if op.name == "slot_address":
             slots = [SLOT + op.number + n for n in range(_MOST_ARGUMENTS)]
         elif op.name == "call":
-            from_table = before.name == "ldr#" and before.sources == [_FUNCTION_TABLE]
+            from_table = before.name == "ldr#" and before.sources == [FUNCTION_TABLE]
             op.sources += [*range(_ARGUMENT_COUNTS.get(before.number, 3) if from_table else 3), *slots]
             slots = []
