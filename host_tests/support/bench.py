@@ -8,9 +8,11 @@ from pathlib import Path
 
 from fivepin.board.files import load_board
 from fivepin.image.recipe import Recipe
+from fivepin.remote.client import Client
 from fivepin.setup.reader import load_setup
 from rig import Receiver, Rig, Sender
 from support.midi_streams import decode, length_of, notes, raw, sysex, to_packets, unpack
+from support.rig_link import RigLink
 from support.runtimes import runtime_image
 
 __all__ = ["Box", "built", "decode", "fivepin", "length_of", "notes", "raw", "route", "sysex", "to_packets"]
@@ -72,6 +74,23 @@ class Box:
         rig.run(settle)
         self.start = rig.now
         return self
+
+    @property
+    def client(self):
+        return Client(RigLink(self.rig))
+
+    @property
+    def now(self):
+        return self.ms(self.rig.now)
+
+    def wire(self, port):
+        return [(self.ms(when), byte) for when, byte in self.outs[port].received]
+
+    def line_break(self, port, at=0):
+        return self.ms(self.ins[port].hold_low(1000, self.us(at)))
+
+    def set_reading(self, reading):
+        self.rig.usb.set_reading(reading)
 
     def us(self, ms):
         return self.start + ms * 1000

@@ -1,0 +1,15 @@
+"""Each rule of docs/merging.md. `both` runs a case in the simulator and on the built UF2."""
+
+import pytest
+
+from support.sim_bench import SimBench
+
+
+@pytest.fixture
+def sim():
+    return SimBench
+
+
+@pytest.fixture(params=["sim", "box"], ids=["sim", "rig"])
+def both(request):
+    return request.getfixturevalue(request.param)

@@ -1,0 +1,77 @@
+"""The targets of docs/performance.md, in emulated microseconds."""
+
+from itertools import pairwise
+from statistics import median
+
+import pytest
+
+from support.bench import route, sysex
+from support.latency import bridge_delays, bridged, clock_delays, computer_delays, delays, play, saturate
+
+
+def hold(measured, typical, worst):
+    assert median(measured) <= typical and max(measured) <= worst
+
+
+def test_one_player_into_a_merge(box):
+    b = box(route("in1 in2 in3 in4", "out1 out2 out3 out4"))
+    hold(delays(b.run(play(b, "in2", 50)[-1] + 5), "in2", "out4"), 400, 480)
+
+
+def test_four_saturated_inputs(box):
+    b = box(bridged(4))
+    b.run(saturate(b, 4) + 5)
+    hold(bridge_delays(b, 4, "out"), 500, 520)
+    hold(bridge_delays(b, 4, "usb"), 250, 450)
+
+
+def test_routes_that_are_not_taken_cost_nothing(box):
+    def with_decoys(count):
+        decoys = "".join(
+            route(f"in{n}", f"out{n}", f"notes = [{112 + key}, {112 + key}]\ntranspose = -5")
+            for n in range(1, 5)
+            for key in range(count)
+        )
+        b = box(decoys + bridged(4))
+        return bridge_delays(b.run(saturate(b, 4, 200) + 5), 4, "out")
+
+    few, many = with_decoys(1), with_decoys(15)
+    hold(many, 500, 520)
+    assert median(many) <= median(few) + 10
+
+
+def test_four_saturated_inputs_on_half_the_cpu(box):
+    b = box(bridged(4), slowdown=2)
+    hold(bridge_delays(b.run(saturate(b, 4) + 5), 4, "out"), 1200, 1500)
+
+
+@pytest.mark.parametrize("load", ["notes", "sysex", "one-byte messages"])
+def test_eight_saturated_inputs(box, load):
+    b = box(bridged(8), "pico-8x8")
+    if load == "notes":
+        end = saturate(b, 8, 200)
+    else:
+        data = sysex(400) if load == "sysex" else "C0" + "0102" * 200
+        end = max(b.send(f"in{n}", data, at=n * 0.037) for n in range(1, 9))
+    hold(bridge_delays(b.run(end + 5), 8, "out"), 900, 1000)
+    assert max(bridge_delays(b, 8, "usb")) <= 1000
+
+
+def test_computer_to_din(box):
+    hold(computer_delays(box()), 200, 300)
+
+
+@pytest.mark.parametrize("busy, typical, worst", [(False, 380, 440), (True, 650, 850)])
+def test_clock_through_an_output(box, busy, typical, worst):
+    hold(clock_delays(box(route("in1 usb1", "out1")), busy), typical, worst)
+
+
+def test_the_own_clock_is_steady_while_other_ports_are_saturated_and_the_computer_asks(box):
+    b = box(bridged(3) + route("in4", "usb4") + route("clock", "out4") + "[clock]\nbpm = 293.3")
+    end, client = saturate(b, 4, 400), b.client
+    while b.now < end:
+        client.monitor(["in1"], ["out2"])
+    ticks, period = [when for when, _ in b.run(b.now + 2).timed("out4") if when > 0], 2500 / 293.3
+    assert len(ticks) > 40 and abs(ticks[-1] - ticks[0] - period * (len(ticks) - 1)) <= 0.05
+    assert all(abs(later - earlier - period) <= 0.05 for earlier, later in pairwise(ticks))
+    assert max(bridge_delays(b, 3, "out")) <= 1000

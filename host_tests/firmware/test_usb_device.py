@@ -1,0 +1,62 @@
+import struct
+
+import pytest
+
+from fivepin_firmware.viper_port.usb_descriptors import configuration_descriptor
+from support.bench import route
+
+
+def descriptors(data):
+    while data:
+        yield data[: data[0]]
+        data = data[data[0] :]
+
+
+@pytest.mark.parametrize("pairs", range(1, 9))
+def test_the_descriptors_hang_together(pairs):
+    whole = configuration_descriptor(pairs)
+    items = list(descriptors(whole))
+    streaming = next(at for at, item in enumerate(items) if item[1] == 4 and item[5:7] == b"\x01\x03")
+    assert struct.unpack_from("<H", whole, 2)[0] == len(whole)
+    assert struct.unpack_from("<H", items[streaming + 1], 5)[0] == sum(map(len, items[streaming + 1 :]))
+    jacks = {item[4]: item for item in items[streaming + 2 :] if item[1] == 0x24}
+    assert len(jacks) == 4 * (pairs + 1) and 0 not in jacks
+    for jack in jacks.values():
+        if jack[2] == 3:  # an OUT jack is fed by an IN jack of the other type
+            assert (jacks[jack[6]][2], jacks[jack[6]][3]) == (2, 3 - jack[3])
+    for endpoint, served in (items[-4:-2], items[-2:]):
+        subtype = 3 if endpoint[2] & 0x80 else 2
+        assert len(endpoint) == 9 and served[3] == len(served[4:]) == pairs + 1
+        assert {jacks[number][2:4] for number in served[4:]} == {bytes([subtype, 1])}
+
+
+def test_the_computer_sees_named_ports_a_serial_number_and_no_console(box):
+    b = box()
+    device = b.rig.usb.device
+    assert list(device["strings"].values()) == [
+        *("Fivepin", "Fivepin pico-4x4", b.client.info().serial),
+        *("Port 1", "Port 2", "Port 3", "Port 4", "Control"),
+    ]
+    assert device["cables"] == {"In": 5, "Out": 5} and device["configuration"][4] == 2
+
+
+def test_the_control_cable_answers_the_identity_request(box):
+    b = box()
+    b.send("usb5", "F0 7E 7F 06 01 F7")
+    assert b.run(3).messages("usb5")[0].startswith("F07E7F06027D46500400") and not b.outs["out1"].received
+
+
+@pytest.mark.parametrize("how", ["suspend", "reset"])
+def test_a_computer_that_sleeps_or_resets_is_released_and_can_come_back(box, how):
+    b = box(route("usb1 in2", "out1") + route("in1", "usb1"), frames=True)
+    b.send("usb1", "90 3C 40")
+    b.send("in1", "92 3C 40")
+    getattr(b.run(5).rig.usb, how)()
+    b.send("in2", "91 3C 40")
+    b.send("in1", "92 3C 00", at=20)
+    assert b.run(25).sounding("out1") == {"913C"}
+    if how == "suspend":
+        b.rig.usb.resume()
+    b.run(200).send("usb1", "90 3E 40")
+    b.run(b.send("in1", "B0 07 01") + 5)
+    assert b.sounding("out1") == {"913C", "903E"} and b.messages("usb1") == ["923C40", "823C40", "B00701"]
