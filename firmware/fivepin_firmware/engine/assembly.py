@@ -19,7 +19,7 @@ _STAGED_BYTES = const(3)
 SCRIPT_RING = const(512)
 _REPLY_RING = const(1024)
 # What fits a Pico: up to so many pairs, then queue nodes, pages, and SysEx bytes for a DIN and a USB source.
-_SIZES = ((1, 1024, 192, 8192, 1024), (4, 3072, 768, 8192, 1024), (8, 2048, 512, 4096, 512))
+_SIZES = ((1, 1024, 192, 8192, 1024), (4, 3072, 768, 8192, 1024), (8, 2048, 416, 4096, 512))
 
 
 class Engine:

@@ -7,13 +7,13 @@ from fivepin_firmware.engine.layout import Blocked, Box, Lane, Mark, Out, Source
 from fivepin_firmware.engine.mailbox import Mail
 from fivepin_firmware.engine.merger import Refill, refill
 from fivepin_firmware.engine.midi import RESET, SYSEX, TICK
-from fivepin_firmware.engine.ports import discard_at_source, output_at, source_at
+from fivepin_firmware.engine.ports import add_discards, discard_at_source, output_at, source_at
 from fivepin_firmware.engine.presets import follow_computer
 from fivepin_firmware.engine.queues import drop_first, first_event, free_node, mark_release
 from fivepin_firmware.engine.release import cut_off
 from fivepin_firmware.engine.requests import receive_request_bytes
 from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr32
-from fivepin_firmware.protocol import BAD_PACKET, COUNTER_MASK, NO_COMPUTER, SENSING_OFF
+from fivepin_firmware.protocol import BAD_PACKET, NO_COMPUTER, SENSING_OFF
 
 _LONG_QUEUE = const(128)
 _RING_MARGIN = const(64)
@@ -115,7 +115,7 @@ def _give_up_queue(box: ptr32, lane: ptr32) -> None:
     out = ptr32(lane[Lane.OUT])
     events = ptr32(box[Box.EVENTS])
     mark = Mark.RELEASE
-    dropped = ptr32(out[Out.DISCARDS])[NO_COMPUTER]
+    dropped = 0
     node = lane[Lane.FIRST]
     while node:
         event = events[node]
@@ -126,7 +126,7 @@ def _give_up_queue(box: ptr32, lane: ptr32) -> None:
         elif event > mark:
             mark = event
         node = free_node(box, node)
-    ptr32(out[Out.DISCARDS])[NO_COMPUTER] = dropped & COUNTER_MASK
+    add_discards(ptr32(out[Out.DISCARDS]), NO_COMPUTER, dropped)
     lane[Lane.FIRST] = 0
     lane[Lane.COUNT] = 0
     lane[Lane.CUES] = 0

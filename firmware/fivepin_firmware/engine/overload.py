@@ -14,7 +14,7 @@ from fivepin_firmware.engine.midi import (
     strikes,
 )
 from fivepin_firmware.engine.pages import pages_of
-from fivepin_firmware.engine.ports import discard_at_output
+from fivepin_firmware.engine.ports import add_discards, discard_at_output
 from fivepin_firmware.engine.queues import (
     COST_SHIFT,
     append,
@@ -22,7 +22,7 @@ from fivepin_firmware.engine.queues import (
     free_node,
     has_memory,
     mark_release,
-    strike_out,
+    strike_out_message,
     take_node,
 )
 from fivepin_firmware.engine.selection import enters_data, selects
@@ -35,11 +35,11 @@ _KEY_AND_CHANNEL = const(0x7F0F)
 _LSB = const(32 << 8)
 
 
-@micropython.viper
-def _note_overload(out: ptr32, reason: int) -> None:
-    discard_at_output(out, reason)
+@inline
+def _note_overload(box: ptr32, out: ptr32, reason: int, count: int) -> None:
+    add_discards(ptr32(out[Out.DISCARDS]), reason, count)
     out[Out.OVERLOADED] = 1
-    out[Out.OVERLOADED_AT] = ptr32(out[Out.BOX])[Box.NOW]
+    out[Out.OVERLOADED_AT] = box[Box.NOW]
 
 
 @inline
@@ -47,14 +47,8 @@ def _is_continuous(number: int) -> bool:
     return not (selects(number) or enters_data(number) or (number >= 64 and number <= 69) or number >= 120)
 
 
-@micropython.viper
-def _replace(box: ptr32, lane: ptr32, node: int) -> None:
-    strike_out(box, lane, node)
-    _note_overload(ptr32(lane[Lane.OUT]), THINNED)
-
-
-@micropython.viper
-def _thin(box: ptr32, lane: ptr32, event: int) -> None:
+@inline
+def _thin(box: ptr32, out: ptr32, lane: ptr32, event: int) -> None:
     """Drops the values that `event`, the last in the queue, makes needless."""
     kind = event & 0xF0
     number = event >> 8 & 0x7F
@@ -74,6 +68,7 @@ def _thin(box: ptr32, lane: ptr32, event: int) -> None:
     fine = 0
     coarse = 0
     paired = False
+    backlog = out[Out.BACKLOG]
     node = lane[Lane.FIRST]
     while node:
         queued = events[node]
@@ -85,9 +80,9 @@ def _thin(box: ptr32, lane: ptr32, event: int) -> None:
                 paired = False
         elif queued & lsb:
             if fine:
-                _replace(box, lane, fine)
+                strike_out_message(events, out, fine)
             if coarse:
-                _replace(box, lane, coarse)
+                strike_out_message(events, out, coarse)
             fine = node
             coarse = 0
             paired = True
@@ -95,14 +90,17 @@ def _thin(box: ptr32, lane: ptr32, event: int) -> None:
             if paired:
                 coarse = value
             elif value:
-                _replace(box, lane, value)
+                strike_out_message(events, out, value)
             value = node
             paired = False
         node = links[node]
-    close_up(box, lane)
+    if out[Out.BACKLOG] != backlog:
+        count = lane[Lane.COUNT]
+        close_up(box, lane)
+        _note_overload(box, out, THINNED, count - lane[Lane.COUNT])
 
 
-@micropython.viper
+@inline
 def _forget_refusal(box: ptr32, lane: ptr32, key: int) -> bool:
     """Whether the key was on the lane's list of refused notes."""
     events = ptr32(box[Box.EVENTS])
@@ -130,7 +128,7 @@ def forget_refusals(box: ptr32, lane: ptr32) -> None:
     lane[Lane.REFUSED] = 0
 
 
-@micropython.viper
+@inline
 def _will_sound(box: ptr32, lane: ptr32, key: int) -> bool:
     """Whether the key is down once the queue has been sent."""
     events = ptr32(box[Box.EVENTS])
@@ -149,30 +147,24 @@ def _will_sound(box: ptr32, lane: ptr32, key: int) -> bool:
     return down
 
 
-@micropython.viper
-def _refuses_note(lane: ptr32, event: int, jammed: bool) -> bool:
-    out = ptr32(lane[Lane.OUT])
-    box = ptr32(out[Out.BOX])
+@inline
+def _refuses_note(box: ptr32, out: ptr32, lane: ptr32, event: int, jammed: bool) -> bool:
     key = event & _KEY_AND_CHANNEL
-    was_refused = bool(_forget_refusal(box, lane, key))
+    was_refused = _forget_refusal(box, lane, key)
     if strikes(event):
         if not jammed:
             return False
         if box[Box.FREE_COUNT] > box[Box.NODE_COUNT] >> 1:  # unlisted, its note-off passes and does no harm
             node = take_node(box, key, lane[Lane.REFUSED])
             lane[Lane.REFUSED] = node
-    elif not was_refused or _will_sound(box, lane, key):
-        return False
-    _note_overload(out, REFUSED)
+    else:
+        if not was_refused:
+            return False
+        sounds = _will_sound(box, lane, key)
+        if sounds:
+            return False
+    _note_overload(box, out, REFUSED, 1)
     return True
-
-
-@micropython.viper
-def run_out_of_memory(lane: ptr32) -> None:
-    """What was dropped may have been a note-off, so the lane is released."""
-    out = ptr32(lane[Lane.OUT])
-    _note_overload(out, NO_MEMORY)
-    mark_release(ptr32(out[Out.BOX]), lane, Mark.RELEASE)
 
 
 @micropython.viper
@@ -192,10 +184,13 @@ def hold(lane: ptr32, event: int) -> None:
         backlog = out[Out.BACKLOG] - out[Out.GRACE]
     if status < KEY_PRESSURE:
         jammed = backlog > out[Out.REFUSE_AT]
-        if (jammed or lane[Lane.REFUSED]) and _refuses_note(lane, event, jammed):
-            return
+        if jammed or lane[Lane.REFUSED]:
+            refused = _refuses_note(box, out, lane, event, jammed)
+            if refused:
+                return
     if not has_memory(box, lane):
-        run_out_of_memory(lane)
+        _note_overload(box, out, NO_MEMORY, 1)
+        mark_release(box, lane, Mark.RELEASE)  # what is dropped may be a note-off
         return
     append(box, out, lane, event | cost << COST_SHIFT)
     out[Out.BACKLOG] += cost
@@ -203,4 +198,4 @@ def hold(lane: ptr32, event: int) -> None:
     if is_cue(status):
         lane[Lane.CUES] += 1
     elif backlog > out[Out.THIN_AT]:
-        _thin(box, lane, event)
+        _thin(box, out, lane, event)

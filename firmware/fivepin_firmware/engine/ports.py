@@ -5,9 +5,14 @@ from fivepin_firmware.portable import inline, micropython, ptr32
 from fivepin_firmware.protocol import COUNTER_MASK
 
 
+@inline
+def add_discards(discards: ptr32, reason: int, count: int) -> None:
+    discards[reason] = (discards[reason] + count) & COUNTER_MASK
+
+
 @micropython.viper
 def _count(discards: ptr32, reason: int) -> None:
-    discards[reason] = (discards[reason] + 1) & COUNTER_MASK
+    add_discards(discards, reason, 1)
 
 
 @inline

@@ -83,15 +83,21 @@ def mark_release(box: ptr32, lane: ptr32, mark: int) -> None:
         enqueue(box, lane, mark)
 
 
+@inline
+def strike_out_message(events: ptr32, out: ptr32, node: int) -> None:
+    out[Out.BACKLOG] -= events[node] >> COST_SHIFT
+    events[node] = 0
+
+
 @micropython.viper
 def strike_out(box: ptr32, lane: ptr32, node: int) -> None:
     """Cancels one entry. `close_up` must follow."""
     events = ptr32(box[Box.EVENTS])
     if events[node] & 0xFF == SYSEX:
         lane[Lane.DUMPS] -= 1
+        events[node] = 0
     else:
-        ptr32(lane[Lane.OUT])[Out.BACKLOG] -= events[node] >> COST_SHIFT
-    events[node] = 0
+        strike_out_message(events, ptr32(lane[Lane.OUT]), node)
 
 
 @micropython.viper

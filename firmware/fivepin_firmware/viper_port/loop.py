@@ -114,8 +114,9 @@ def run_loop(wires: ptr32, box: ptr32, loop: ptr32, feed_watchdog: Any) -> None:
         elif panel_is_due(box, panel):
             feed_watchdog()
             watch_for_suspend(usb, box)
+            lit = panel[Panel.LIT]
             step_panel(box, panel, ~ptr32(loop[Loop.GPIO_IN])[0] & _PINS)
-            ptr32(loop[Loop.GPIO_OUT])[0] = panel[Panel.LIT]
+            ptr32(loop[Loop.GPIO_OUT])[0] ^= lit ^ panel[Panel.LIT]  # other pins may be a script's
         if box[Box.CHORES]:
             tick_first = _clock_is_heard(box) and _tick_is_within(wires, box, _REQUEST_US)
             if not tick_first or box[Box.CHORES] != Chore.REQUEST:

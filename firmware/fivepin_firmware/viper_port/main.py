@@ -139,11 +139,11 @@ class Firmware:
 
     def _watch_script(self, number: int) -> None:
         self._feed_watchdog()
+        if self._stand_in and not number:
+            self._stand_in.stop()
         self._recovery.watch_script(number)
         if self._stand_in and number:
             self._stand_in.start()
-        elif self._stand_in:
-            self._stand_in.stop()
 
     def _say_goodbye(self) -> None:
         """Lets the reply and the note-offs leave before the restart."""

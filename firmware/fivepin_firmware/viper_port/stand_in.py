@@ -6,6 +6,7 @@ The engine never allocates and the script never touches it, so that is safe. USB
 from typing import Any
 
 import machine
+from micropython import heap_lock, heap_unlock, stack_use
 
 from fivepin_firmware.engine.ticks import TICKS_MASK, since
 from fivepin_firmware.portable import const, micropython, ptr32
@@ -14,6 +15,7 @@ from fivepin_firmware.viper_port.loop import Loop, run_loop
 
 _PERIOD_US = const(250)
 _SCRIPTS_SHARE_US = const(100)  # between two rounds, so that heavy traffic does not look like a hung script
+_MOST_STACK_BYTES = const(6000)  # of 8 KiB: the engine must not run out of it half-way
 
 
 @micropython.viper
@@ -28,7 +30,7 @@ class StandIn:
     def __init__(self, wires: Any, box: Any, loop: Any) -> None:
         self._loop = loop
         self._timer = machine.Timer()
-        self._callback = lambda _: _serve_din(wires, box, loop)
+        self._callback = lambda _: stack_use() < _MOST_STACK_BYTES and _serve_din(wires, box, loop)
 
     def start(self) -> None:
         self._loop[Loop.DIN_ONLY] = 1
@@ -37,3 +39,6 @@ class StandIn:
     def stop(self) -> None:
         self._timer.deinit()
         self._loop[Loop.DIN_ONLY] = 0
+        heap_lock()
+        if heap_unlock():  # the interrupt found the script's stack full; MicroPython never recovers from that
+            machine.reset()

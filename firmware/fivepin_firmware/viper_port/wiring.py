@@ -87,8 +87,11 @@ class Wiring:
             -(-addressof(self._rings) >> _RING_BITS) << _RING_BITS
         )  # DMA wraps at aligned addresses
         self.slices = self.slice_dma = 0
-        self.outlets = [self._outlet(*unit) for unit in board["outputs"]]
+        for pin, _, _ in board["outputs"]:
+            machine.Pin(pin, machine.Pin.OUT, value=1)
+        # Inputs first: a UART that is started before it has its RX pin would hear a break.
         self.inlets = [self._inlet(*unit) for unit in board["inputs"]]
+        self.outlets = [self._outlet(*unit) for unit in board["outputs"]]
         for inlet, following in zip(self.inlets, self.inlets[1:]):
             inlet[Inlet.NEXT] = link(following)
         first_pin, kind, number = board["outputs"][0]
@@ -117,7 +120,6 @@ class Wiring:
 
     def _outlet(self, pin: int, kind: str, number: int) -> Any:
         outlet = record(Outlet.SIZE)
-        machine.Pin(pin, machine.Pin.OUT, value=1)
         if kind == "uart":
             outlet[Outlet.FIFO] = self._start_uart(number)
             machine.Pin(pin, machine.Pin.ALT, alt=_UART_FUNCTION)
