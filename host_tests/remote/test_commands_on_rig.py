@@ -57,7 +57,7 @@ def test_pull_gives_back_the_pushed_bytes(stage):
 
 def test_status(stage):
     stage.run(stage.send("in3", "01 02 FE") + 2)
-    result = succeed("status")
+    result = succeed("status", "--memory")
     assert {f"Firmware {VERSION} on micropython", 'Preset 0 "Verse" (2 in all)', "Last error none"} <= set(
         result.lines
     )

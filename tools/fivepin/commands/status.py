@@ -15,18 +15,20 @@ _SENSING = {"off": "-", "alive": "alive", "lost": "LOST"}
 
 
 def register(subparsers: Any) -> None:
-    add_box_command(subparsers, "status", "show a box's ports, counters and last error").set_defaults(run=run)
+    parser = add_box_command(subparsers, "status", "show a box's ports, counters and last error")
+    parser.add_argument("--memory", action="store_true", help="count the free heap, which holds MIDI up 6 ms")
+    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     with connect(args) as client:
         names = read_names(client)
-        print(_overview(client, names), _ports(client, names), sep="\n\n")
+        print(_overview(client, names, args.memory), _ports(client, names), sep="\n\n")
     return 0
 
 
-def _overview(client: Client, names: Names) -> str:
-    info, status, free = client.info(), client.status(), client.free_memory()
+def _overview(client: Client, names: Names, memory: bool) -> str:
+    info, status, free = client.info(), client.status(), client.free_memory() if memory else 0
     preset = names.presets[status.preset] if status.preset < len(names.presets) else ""
     saved = f"{status.setup_size:,} of {info.setup_capacity:,} bytes, checksum {status.setup_checksum:08X}"
     error = client.last_error()
@@ -35,7 +37,7 @@ def _overview(client: Client, names: Names) -> str:
             ("Box", f"Fivepin {info.board}, serial number {info.serial}"),
             ("Firmware", f"{info.version} on {info.runtime}"),
             ("Running for", f"{timedelta(seconds=status.seconds)}, {counted(status.restarts, 'restart')}"),
-            ("Free heap", f"{free:,} bytes" if free else "not measured"),
+            ("Free heap", f"{free:,} bytes" if free else "not counted (--memory)"),
             ("Setup", saved if status.setup_size else "none saved, so the built-in routes apply"),
             ("Preset", f'{status.preset} "{preset}" ({status.presets} in all)'),
             ("Clock", f"{status.bpm:g} BPM, transport {'running' if status.running else 'stopped'}"),
