@@ -78,7 +78,7 @@ def test_nothing_is_lost_below_wire_capacity(script):
     "module, name, fault, complaint",
     [
         (ledger, "_held_by_another", lambda *_: True, "is left with"),
-        (overload, "discard_at_output", lambda *_: None, "counted"),
+        (overload, "add_discards", lambda *_: None, "counted"),
         (transmitter, "refill", lambda *_: merger.Refill.IDLE, "never finished"),
     ],
 )

@@ -71,6 +71,7 @@ class Box:
         if rig.options["host"] and not appeared:
             rig.close()
             raise AssertionError(f"no USB-MIDI device appeared; the console said {bytes(rig.usb.console)!r}")
+        self.configured_at = rig.now
         rig.run(settle)
         self.start = rig.now
         return self
