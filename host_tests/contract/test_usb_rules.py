@@ -57,6 +57,15 @@ def test_a_short_pause_in_reading_loses_nothing(both):
     assert [b.run(90).messages(f"usb{n}") for n in range(1, 5)] == [played] * 4
 
 
+def test_nor_does_it_with_eight_inputs_full_of_one_byte_messages(sim):
+    b = sim(board="pico-8x8")
+    b.set_reading(False)
+    for n in range(1, 9):
+        b.send(f"in{n}", "D0" + "0102" * 100)
+    b.run(49.9).set_reading(True)
+    assert [len(b.run(70).messages(f"usb{n}")) for n in range(1, 9)] == [200] * 8
+
+
 def test_a_long_pause_delays_no_din_and_ends_without_flood_or_stuck_note(both):
     b, played = both(route("in1", "out1 usb1")), notes(0, 200)
     b.send("in1", "90 7F 40")

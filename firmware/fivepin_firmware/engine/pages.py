@@ -6,8 +6,7 @@ from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr16, p
 
 
 class Page:
-    HELD = const(0)  # a bit for each key, then one byte for the pedals and the bend
-    HELD_BYTES = const(17)
+    HELD_BYTES = const(17)  # it starts with a bit for each key, and a byte for the pedals and the bend
     HUSHED = const(17)  # All Notes Off has passed, so its notes may not really sound
     STALE = const(18)  # a bit for each of SELECTED that another source has since changed
     PARAMETER = const(19)  # which pair of SELECTED data entry goes to, or 0

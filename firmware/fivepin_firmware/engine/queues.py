@@ -10,9 +10,9 @@ _SHORT_QUEUE = const(32)
 
 @inline
 def has_memory(box: ptr32, lane: ptr32) -> bool:
-    """The last quarter of the pool is for short queues, and the last nodes are for release marks."""
+    """The last eighth of the pool is for short queues, and the last nodes are for release marks."""
     return box[Box.FREE_COUNT] > box[Box.SOURCE_COUNT] * box[Box.OUTPUT_COUNT] + (
-        0 if lane[Lane.COUNT] < _SHORT_QUEUE else box[Box.NODE_COUNT] >> 2
+        0 if lane[Lane.COUNT] < _SHORT_QUEUE else box[Box.NODE_COUNT] >> 3
     )
 
 

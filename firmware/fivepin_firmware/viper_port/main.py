@@ -74,7 +74,7 @@ class Firmware:
     def _connect(self, board: dict[str, Any], chip: Chip) -> None:
         engine = self._engine
         gc.collect()
-        self._wiring = wiring = Wiring(chip, board)
+        self._wiring = wiring = Wiring(chip, board)  # kept, or its rings would be collected
         engine.box[Box.SLACK] = _SLICED_SLACK_US if wiring.slices else _SLACK_US
         self._wires = wires = record(Wires.OUTLETS + engine.pairs)
         wires[Wires.TIMER] = chip.link("TIMERAWL")

@@ -6,7 +6,7 @@ The engine never allocates and the script never touches it, so that is safe. USB
 from typing import Any
 
 import machine
-from micropython import heap_lock, heap_unlock, stack_use
+from micropython import heap_lock, heap_unlock, stack_use  # type: ignore[attr-defined]
 
 from fivepin_firmware.engine.ticks import TICKS_MASK, since
 from fivepin_firmware.portable import const, micropython, ptr32
