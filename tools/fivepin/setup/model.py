@@ -2,17 +2,19 @@
 
 from dataclasses import dataclass, field
 
+from fivepin_firmware.engine import clock, layout, router
+
 FORMAT_VERSION = 1  # the optional top-level `version` of a setup file
 MAX_FILE_BYTES = 256 * 1024
 MAX_PRESETS = 128
-MAX_ROUTES = 128  # in one preset, the shared ones included
-MAX_SCRIPTS = 4  # routes with a script in one preset
+MAX_ROUTES = router.MAX_ROUTES  # in one preset, the shared ones included
+MAX_SCRIPTS = layout.SCRIPT_SLOTS  # routes with a script in one preset
 MAX_SCRIPT_BYTES = 16 * 1024
 MAX_PRIORITY = 7
 MAX_CLOCK_DIVIDER = 96
 MAX_SYSEX_GAP_MS = 5000
 MAX_BYTE_GAP_US = 10_000
-BPM_RANGE = (20.0, 300.0)  # in steps of 0.01
+BPM_RANGE = (clock.SLOWEST / 100, clock.FASTEST / 100)  # in steps of 0.01
 
 TYPES = (
     "notes",

@@ -4,11 +4,11 @@ from array import array
 from collections import deque
 from collections.abc import Iterator
 
+from fivepin.midi import BYTE_US
 from fivepin_firmware.control.store import SECTOR_BYTES, SLOT_BYTES
 from fivepin_firmware.engine.midi import SYSEX, SYSEX_END, TICK
 from fivepin_firmware.engine.parser import Parser
 
-SENDER_BYTE_US = 320
 RECEIVED_AFTER_US = 304  # from the start bit to the middle of the stop bit
 TRANSFER_US = 50
 LINE_BREAK = -1
@@ -23,10 +23,8 @@ class DinCable:
 
     def send(self, data: bytes | list[int], at: int) -> int:
         start = max(at, self._free_at)
-        self._free_at = start + SENDER_BYTE_US * len(data)
-        self.arriving.extend(
-            zip(range(start + RECEIVED_AFTER_US, self._free_at, SENDER_BYTE_US), data, strict=True)
-        )
+        self._free_at = start + BYTE_US * len(data)
+        self.arriving.extend(zip(range(start + RECEIVED_AFTER_US, self._free_at, BYTE_US), data, strict=True))
         return self._free_at
 
 
