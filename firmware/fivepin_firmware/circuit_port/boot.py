@@ -1,6 +1,5 @@
 """Decides, before USB starts, whether the board is a MIDI interface or plain CircuitPython."""
 
-import json
 import time
 from typing import Any
 
@@ -10,18 +9,13 @@ import usb_cdc
 import usb_hid
 import usb_midi
 
-from fivepin_firmware.circuit_port.pins import buttons_down, open_buttons
+from fivepin_firmware.circuit_port.pins import buttons_down, open_buttons, read_board
 from fivepin_firmware.circuit_port.scratch import Scratch
 from fivepin_firmware.control.recovery import Recovery
 from fivepin_firmware.portable import const
 
 _VENDOR = const(0x1209)
 _PRODUCT = const(0x0002)  # not MicroPython's, since Windows remembers descriptors by it
-
-
-def read_board() -> Any:
-    with open("board.json") as file:
-        return json.load(file)
 
 
 def boot() -> None:

@@ -23,7 +23,7 @@ from fivepin_firmware.circuit_port.uart import (
 from fivepin_firmware.control.panel import Panel, make_panel, step_panel
 from fivepin_firmware.engine.clock import clock_is_due, tick
 from fivepin_firmware.engine.computer import computer_arrived, computer_left
-from fivepin_firmware.engine.layout import Box, Out
+from fivepin_firmware.engine.layout import Box, Chore, Out
 from fivepin_firmware.engine.ticks import BYTE_US, TICKS_MASK, reached
 from fivepin_firmware.engine.upkeep import excuse_stall, upkeep
 from fivepin_firmware.portable import const, micropython
@@ -71,7 +71,7 @@ class Loop:
             if box[Box.COMPUTER]:
                 if box[Box.BUSY] & USB_BIT:
                     write_cable(write, box, cable, single)
-                if cable[Cable.UNREAD] or read(from_computer):
+                if not box[Box.CHORES] & Chore.REQUEST and (cable[Cable.UNREAD] or read(from_computer)):
                     read_cable(read, box, cable)
             if moved and reached(box[Box.NOW], self._step_at):
                 self._take_step()

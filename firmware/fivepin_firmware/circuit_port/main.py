@@ -11,10 +11,9 @@ import supervisor
 import usb_midi
 import watchdog
 
-from fivepin_firmware.circuit_port.boot import read_board
 from fivepin_firmware.circuit_port.flash import FileFlash
 from fivepin_firmware.circuit_port.loop import Loop
-from fivepin_firmware.circuit_port.pins import gpio
+from fivepin_firmware.circuit_port.pins import gpio, read_board
 from fivepin_firmware.circuit_port.scratch import Scratch
 from fivepin_firmware.circuit_port.uart import BAUD, UART_BUFFER_BYTES
 from fivepin_firmware.control.device import Device
@@ -48,11 +47,11 @@ class Firmware:
         device.start(recovery.streak < WITHOUT_SETUP_AFTER)
         device.run_scripts()
         silence_after_reset(engine.box, recovery.outputs, recovery.channels)
-        self._server = Server(device)
         gc.collect()
         tx, rx = gpio(board["outputs"][0][0]), gpio(board["inputs"][0][0])
         uart = busio.UART(tx, rx, baudrate=BAUD, timeout=0, receiver_buffer_size=UART_BUFFER_BYTES)
         self._loop = Loop(engine, board, uart, usb_midi.ports, feed_watchdog)
+        self._server = Server(device, self._loop.run)  # which makes one round while the request is a chore
 
     def run(self) -> None:
         """Returns when the computer has asked for a restart, and the reply and the note-offs have left."""

@@ -1,9 +1,15 @@
-"""Buttons and LEDs, by GPIO number."""
+"""The board's description, and its buttons and LEDs."""
 
+import json
 from typing import Any
 
 import digitalio
 import microcontroller
+
+
+def read_board() -> Any:
+    with open("board.json") as file:
+        return json.load(file)
 
 
 def gpio(number: int) -> Any:

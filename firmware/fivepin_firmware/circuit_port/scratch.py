@@ -1,4 +1,4 @@
-"""The watchdog's scratch registers, which CircuitPython leaves alone and a reset does not clear."""
+"""The watchdog's scratch registers, which a reset does not clear."""
 
 import memorymap
 
@@ -6,7 +6,7 @@ from fivepin_firmware.portable import const
 
 _PERIPHERALS = const(0x40000000)  # memorymap is sure to allow a range only from its very start
 _SCRATCH = const(0x5800C)
-_WORDS = const(4)
+_PLACES = [_SCRATCH + 4 * n for n in (5, 1, 2, 3)]  # CircuitPython's `alarm` has 0, and the boot ROM has 4
 
 
 class Scratch:
@@ -14,9 +14,8 @@ class Scratch:
 
     def __init__(self, stride: int) -> None:
         self._stride = stride
-        self._registers = memorymap.AddressRange(start=_PERIPHERALS, length=_SCRATCH + 4 * _WORDS)
-        places = range(_SCRATCH, _SCRATCH + 4 * _WORDS, 4)
-        self._words = [int.from_bytes(self._registers[at : at + 4], "little") for at in places]
+        self._registers = memorymap.AddressRange(start=_PERIPHERALS, length=max(_PLACES) + 4)
+        self._words = [int.from_bytes(self._registers[at : at + 4], "little") for at in _PLACES]
 
     def __getitem__(self, index: int) -> int:
         return self._words[index // self._stride]
@@ -25,5 +24,5 @@ class Scratch:
         word = index // self._stride
         if value != self._words[word]:
             self._words[word] = value
-            at = _SCRATCH + 4 * word
+            at = _PLACES[word]
             self._registers[at : at + 4] = value.to_bytes(4, "little")

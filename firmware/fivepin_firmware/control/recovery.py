@@ -30,7 +30,8 @@ class Recovery:
         state = memory[self._state_at]
         self.crashed = state & ~_SCRIPT == _RUNNING
         self.hung_script = state & _SCRIPT if self.crashed else 0
-        self._counts = memory[self._counts_at] + (1 << _RESTARTS_SHIFT) + 1 if self.crashed else 0
+        step = (1 << _RESTARTS_SHIFT) + (0 if self.hung_script else 1)  # with scripts off, that cannot repeat
+        self._counts = memory[self._counts_at] + step if self.crashed else 0
         self.restarts = self._counts >> _RESTARTS_SHIFT & 0xFFFFF
         self.streak = self._counts & _STREAK
         self.wants_console = state == _CONSOLE or self.streak >= CONSOLE_AFTER

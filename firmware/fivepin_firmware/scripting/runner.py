@@ -16,7 +16,7 @@ from fivepin_firmware.scripting.script import Script, explain
 _HALF_WAY = const(0x400000)  # as data 2: a plain release velocity, a pedal that is down, a centred bend
 _ALL_NOTES_OFF = const(CONTROLLER | 123 << 8)
 _LONGEST_REST_US = const(20_000)
-_HUNG = "%s:%s hung and the box restarted; scripts are off until a setup is pushed or the power is cycled"
+_HUNG = "%s:%s hung or recursed without end; scripts are off until a setup is pushed or the power is cycled"
 
 
 class Slot:
@@ -54,10 +54,6 @@ class Slot:
             self.owed.append(Mark.RELEASE)
 
 
-def _compile(text: str, file: str) -> Any:
-    return compile(text, file, "exec")
-
-
 class Runner:
     """It calls the engine through `device`: on a board this is a module apart, and must not hold a copy."""
 
@@ -68,15 +64,17 @@ class Runner:
         self._slots = [Slot(source) for source in engine.sources[-SCRIPT_SLOTS:]]
         self._owing: list[Slot] = []
         self._called_at = self._rest_until = -1
-        saved = device.store.saved
-        listed = json.loads(device.store.read(saved.scripts_at, saved.scripts_size))
+        index_at = device.store.saved.scripts_at + 4
+        index_size = struct.unpack("<I", device.store.read(index_at - 4, 4))[0]
+        listed = json.loads(device.store.read(index_at, index_size))
+        self._texts_at = index_at + index_size
         self._functions = listed["functions"]
         self._code: dict[str, Any] = {}  # compiled now, so that a change of preset is quick
         for number, (file, function) in enumerate(self._functions, 1):
             if number == device.hung_script:
                 device.record_error(_HUNG % (file, function))
-            elif file in listed["files"] and not device.hung_script:
-                self._code[file] = self._guarded(number, _compile, listed["files"].pop(file), file)
+            elif file not in self._code and not device.hung_script:
+                self._code[file] = self._guarded(number, self._compile, file, listed["files"][file])
         self._inbox[Mail.COUNT] = self._inbox[Mail.LOST] = 0
         self._follow_preset(self._box[Box.PRESET])
 
@@ -172,6 +170,14 @@ class Runner:
         slot.held.clear()
         slot.owed.clear()
 
+    def _compile(self, file: str, pieces: list[list[int]]) -> list[Any]:
+        code = []
+        for line, offset, length in pieces:
+            self._device.watch_script(0)  # feeds the watchdog: this is slow, but cannot hang
+            text = str(self._device.store.read(self._texts_at + offset, length), "utf-8")
+            code.append(compile("\n" * (line - 1) + text, file, "exec"))
+        return code
+
     def _load(self, number: int) -> Any:
         file, function = self._functions[number - 1]
         return self._guarded(number, Script, self._code[file], function) if self._code.get(file) else None
@@ -192,7 +198,7 @@ class Runner:
 
     def _guarded(self, number: int, function: Any, first: Any, second: Any) -> Any:
         """None if it fails."""
-        self._device.watch_script(0 if function is _compile else number)  # which is slow but cannot hang
+        self._device.watch_script(number)
         try:
             return function(first, second)
         except KeyboardInterrupt:

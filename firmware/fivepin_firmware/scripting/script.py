@@ -15,9 +15,10 @@ _SINGLE = MIDIMessage, bytes, bytearray
 
 
 class Script:
-    def __init__(self, code: Any, function: str) -> None:
+    def __init__(self, code: list[Any], function: str) -> None:
         self._names: dict[str, Any] = {"__name__": "script"}
-        exec(code, self._names)
+        for piece in code:
+            exec(piece, self._names)
         self._function = self._names[function]
         self._channel = 0  # of the last channel message
         self._results: list[Any] = []

@@ -6,6 +6,7 @@ import zlib
 
 from fivepin.errors import FivepinError
 from fivepin.setup.model import Setup
+from fivepin.setup.script_section import pack_scripts, unpack_scripts
 from fivepin.setup.tables import build_tables, default_presets
 from fivepin_firmware.control.compiled import (
     CHECKED_FROM,
@@ -27,11 +28,7 @@ def compile_setup(setup: Setup, pairs: int) -> bytes:
         dict.fromkeys(route.script for preset in setup.presets for route in preset.routes if route.script)
     )
     tables = build_tables(setup, pairs, scripts)
-    listed = {
-        "functions": [[script.file, script.function] for script in scripts],
-        "files": {script.file: script.text for script in scripts},
-    }
-    script_section = json.dumps(listed, ensure_ascii=False).encode() if scripts else b""
+    script_section = pack_scripts(scripts)
     names = [preset.name for preset in setup.presets or default_presets(pairs)]
     annex = zlib.compress(json.dumps({"presets": names}).encode() + b"\n" + setup.file_bytes, 9)
     size = HEADER_SIZE + len(tables) + len(script_section) + len(annex)
@@ -64,8 +61,7 @@ def preset_names_of(compiled: bytes) -> list[str]:
 
 def scripts_of(compiled: bytes) -> dict[str, str]:
     envelope = _opened(compiled)
-    section = compiled[envelope.scripts_at : envelope.annex_at]
-    return dict(json.loads(section)["files"]) if section else {}
+    return unpack_scripts(compiled[envelope.scripts_at : envelope.annex_at])
 
 
 def _annex(compiled: bytes) -> list[bytes]:

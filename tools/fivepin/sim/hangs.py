@@ -5,7 +5,7 @@ import time
 from types import FrameType
 from typing import Any
 
-_MOST_LINES = 200_000  # a board's watchdog strikes sooner
+_MOST_STEPS = 1_000_000  # a board's watchdog strikes sooner
 _MOST_SECONDS = 5.0  # for a loop that sleeps
 
 
@@ -16,25 +16,27 @@ class Hang(BaseException):
 class HangWatch:
     def __init__(self) -> None:
         self._outer: Any = None
-        self._lines = 0
+        self._steps = 0
         self._began = 0.0
 
     def watch_script(self, number: int) -> None:
         """0 when the call has ended."""
         if number:
-            self._outer, self._lines, self._began = sys.gettrace(), 0, time.monotonic()
+            self._outer, self._steps, self._began = sys.gettrace(), 0, time.monotonic()
             sys.settrace(self._on_call)
         elif self._began:
             self._began = 0.0
             sys.settrace(self._outer)
 
     def _on_call(self, frame: FrameType, _event: str, _argument: Any) -> Any:
-        """Only the script's own lines count, and not those of a library that it imports."""
-        in_script = frame.f_globals.get("__name__") == "script"
-        return self._on_line if in_script else None
+        """Only the script's own steps count, and not those of a library that it imports."""
+        if frame.f_globals.get("__name__") != "script":
+            return None
+        frame.f_trace_opcodes = True  # `while True: pass` starts no new line
+        return self._on_step
 
-    def _on_line(self, _frame: FrameType, _event: str, _argument: Any) -> Any:
-        self._lines += 1
-        if self._lines > _MOST_LINES or time.monotonic() - self._began > _MOST_SECONDS:
+    def _on_step(self, _frame: FrameType, _event: str, _argument: Any) -> Any:
+        self._steps += 1
+        if self._steps > _MOST_STEPS or time.monotonic() - self._began > _MOST_SECONDS:
             raise Hang("the script does not return; on a board the watchdog would restart the box")
-        return self._on_line
+        return self._on_step
