@@ -1,0 +1,132 @@
+"""Each runtime boots once, and gets its scripts by `push`."""
+
+from statistics import median
+
+import pytest
+
+from fivepin.image.libraries import script_support, wrapper_source
+from fivepin.remote.link import NoAnswer
+from fivepin.setup.compiler import compile_setup
+from rig import Receiver, Rig, Sender
+from support.bench import Box, notes, route
+from support.latency import delays
+from support.script_setups import EXAMPLE_CHECKS, EXAMPLES, heard, push_example, scripted_setup
+
+SCRIPTED = route("in1", "out1", 'script = "s.py:f"') + route("usb1", "out1")
+
+
+@pytest.fixture(scope="module", params=["micropython", "circuitpython"])
+def b(request, tmp_path_factory):
+    bench = Box(tmp_path_factory.mktemp("box"), board="pico-1x1", runtime=request.param)
+    yield bench
+    bench.rig.close()
+
+
+def push_script(bench, script):
+    bench.client.push(compile_setup(scripted_setup(SCRIPTED, 1, s=script), 1))
+
+
+@pytest.mark.parametrize("name", EXAMPLE_CHECKS)
+def test_examples(b, name):
+    errors = b.client.status().errors
+    push_example(b, b.client, name)
+    EXAMPLE_CHECKS[name](b)
+    assert b.client.status().errors == errors
+
+
+def test_every_kind_of_message_and_a_sysex(b):
+    push_script(
+        b, "def f(message):\n    yield message\n    if not message.channel: yield b'\\xf0\\x01\\xf7'\n"
+    )
+    messages = "813C11 A33E13 B40714 C515 D616 E70118"
+    assert heard(b.run(b.now + 100), ("in1", messages), wait=200) == messages
+    assert heard(b, ("in1", "F135"), ("in1", "F20102")) == "F135 F001F7 F20102 F001F7"
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ("yield NoteOn(200)", "ValueError"),
+        ("yield 60", "TypeError"),
+        ("while 1: hoard.append([0] * 99)", "Memory"),
+    ],
+)
+def test_a_script_that_raises_is_reported_with_its_line(b, line, complaint):
+    push_script(
+        b, f"hoard = []\ndef f(message):\n    if message.note == 1:\n        {line}\n    yield message\n"
+    )
+    b.run(b.now + 100)
+    assert (
+        heard(b, ("in1", "90 3C 40"), ("in1", "01 40"), ("usb1", "C0 01"), wait=200) == "903C40 803C40 C001"
+    )
+    assert b.client.last_error().startswith(f"s.py:5: {complaint}")
+
+
+@pytest.mark.parametrize(
+    "script", ["def f(message):\n    while True: pass\n", "while True: pass\nf = print\n"]
+)
+def test_a_hang_costs_one_restart(b, script):
+    restarts = b.client.status().restarts
+    try:
+        push_script(b, script)
+    except NoAnswer:
+        assert b.rig.reset_at
+    b.send("in1", "90 3C 40", at=b.now + 100)
+    assert b.rig.run(3e6, until=lambda: b.rig.reset_at)
+    b.restart()
+    assert heard(b, ("in1", "90 3C 40"), ("usb1", "C0 01"), wait=700).endswith("C001")
+    assert b.client.last_error().startswith("s.py:f hung") and b.client.status().restarts == restarts + 1
+
+
+def test_endless_recursion_is_blamed_on_the_script(b):
+    """On MicroPython it costs a restart, if the timer's interrupt comes while the stack is full."""
+    push_script(
+        b, "def f(message):\n    for _ in range(99):\n        g()\ndef g():\n    try: g()\n    except: f.x\n"
+    )
+    b.send("in1", "90 3C 40", at=b.now + 100)
+    if b.rig.run(3e5, until=lambda: b.rig.reset_at):
+        b.restart()
+    assert b.client.last_error().startswith("s.py:") and heard(b, ("usb1", "C0 01"), wait=700).endswith(
+        "C001"
+    )
+
+
+def test_the_longest_script_compiles(b):
+    function = (
+        "def g{0}(m):\n    if m.note > {0} and m.velocity < 100:\n        return [x for x in range({0})]\n"
+    )
+    script = "".join(function.format(n) + "# " + "-" * 50 + "\n" for n in range(110)) + "f = lambda m: m\n"
+    assert len(script) > 15_000
+    push_script(b, script)
+    assert heard(b.run(b.now + 1200), ("in1", "C0 02")) == "C002"
+
+
+def test_din_routes_play_on_through_a_script_and_its_garbage_collection(tmp_path):
+    setup = route("in1", "out1", 'script = "s.py:triad"') + route("in2", "out2 usb2")
+    b = Box(tmp_path, setup, scripts={"s.py": (EXAMPLES / "chords.py").read_text()})
+    with b.rig:
+        for n, message in enumerate(notes(0, 100)):
+            b.send("in1", message, at=10.13 * n)
+        for n, message in enumerate(notes(1, 300)):
+            b.send("in2", message, at=3.37 * n)
+        plain = delays(b.run(1300), "in2", "out2")
+    assert max(delays(b, "in2", "usb2")) > 15_000, "there was no collection"
+    assert median(plain) < 700 and max(plain) < 2500 and len(b.messages("out1")) == 300
+
+
+def test_the_wrapper_on_micropython(micropython_image):
+    program = b"""
+import machine, adafruit_midi, adafruit_midi.note_on, adafruit_midi.timing_clock
+from fivepin_midi import MidiIn
+uart = machine.UART(0, 31250)
+midi = adafruit_midi.MIDI(midi_in=MidiIn(uart))
+while True:
+    if message := midi.receive():
+        uart.write(message.__bytes__())
+"""
+    files = script_support("micropython") | {"main.py": program, "fivepin_midi.py": wrapper_source().encode()}
+    with Rig(micropython_image, files=files) as rig:
+        keyboard, synth = Sender(rig, 1), Receiver(rig, 0)
+        keyboard.send(bytes.fromhex("90 3C F8 40 3E 41"), 8e5)
+        rig.run(9e5)
+    assert bytes(byte for _, byte in synth.received).hex().upper() == "F8903C40903E41"
