@@ -74,7 +74,8 @@ def test_a_hang_costs_one_restart(b, script):
     b.send("in1", "90 3C 40", at=b.now + 100)
     assert b.rig.run(3e6, until=lambda: b.rig.reset_at)
     b.restart()
-    assert heard(b, ("in1", "90 3C 40"), ("usb1", "C0 01"), wait=700).endswith("C001")
+    after = heard(b, ("in1", "90 3C 40"), ("usb1", "C0 01"), wait=700)
+    assert "C001" in after and "903C40" not in after
     assert b.client.last_error().startswith("s.py:f hung") and b.client.status().restarts == restarts + 1
 
 
@@ -86,9 +87,8 @@ def test_endless_recursion_is_blamed_on_the_script(b):
     b.send("in1", "90 3C 40", at=b.now + 100)
     if b.rig.run(3e5, until=lambda: b.rig.reset_at):
         b.restart()
-    assert b.client.last_error().startswith("s.py:") and heard(b, ("usb1", "C0 01"), wait=700).endswith(
-        "C001"
-    )
+    assert b.client.last_error().startswith("s.py:")
+    assert "C001" in heard(b, ("usb1", "C0 01"), wait=700)  # among the note-offs that follow a restart
 
 
 def test_the_longest_script_compiles(b):
