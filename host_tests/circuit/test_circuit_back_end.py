@@ -124,11 +124,11 @@ def test_sysex_that_only_resembles_a_request_passes(board, message):
     assert heard(board(), ("usb1", message * 2 + "903C40")) == f"{message} {message} 903C40"
 
 
-def test_requests_are_answered_and_never_reach_din(board):
+def test_requests_are_answered_and_only_the_identity_request_reaches_din(board):
     b = board()
     b.send("usb1", "90 3C 40 F0 7E 10 F8 06 01 F7 F0 7D 46 50 01 F8 16 F0 7D 46 50 01 02 90 3D 40")
     assert b.wait(20).messages("usb1")[0].startswith("F07E7F06027D4650")
-    assert b.messages("out1") == ["903C40", "903D40"] and b.realtime("out1") == ["F8", "F8"]
+    assert b.messages("out1") == ["903C40", "F07E100601F7", "903D40"] and b.realtime("out1") == ["F8", "F8"]
     assert client_of(b).info().serial == "12AB"
 
 

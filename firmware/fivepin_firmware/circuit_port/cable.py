@@ -60,6 +60,8 @@ def _sift(cable: Any, box: Any, byte: int) -> bool:
         length += 1
         if length == len(HEADER if start[1] == HEADER[1] else _IDENTITY_REQUEST):
             receive_request_bytes(box, start, 0, length)  # type: ignore[arg-type, unused-ignore]
+            if byte == SYSEX_END:  # an Identity Request, which is for the instrument as well
+                receive_bytes(cable[Cable.SOURCE], start, 0, length)
             cable[Cable.IN_REQUEST] = byte != SYSEX_END
             length = 0
         cable[Cable.START_LENGTH] = length
