@@ -39,6 +39,9 @@ class Device:
         self.setup_size = self.setup_checksum = 0
         self.send, self.send_sysex, self.release = send, _send_sysex, release  # for the scripts' runner
         self.watch_script: Any = None  # is told the number of each script that is called, and 0 after it
+        # A back end that can keep MIDI going during slow code replaces these two.
+        self.with_stand_in: Any = lambda function, first, second: function(first, second)
+        self.share_engine: Any = lambda shared: None
         self.hung_script = 0
         self._runner: Any = None
         self._scripts_to_load = False
@@ -74,19 +77,23 @@ class Device:
         """For Chore.SCRIPTS, which stays raised until they have nothing left to do. Whether they got on."""
         if self._scripts_to_load:
             self._scripts_to_load = False
-            gc.collect()
-            try:
-                from fivepin_firmware.scripting.runner import Runner  # only now: it takes much RAM
-
-                self._runner = Runner(self)
-            except MemoryError:
-                self.record_error("there is not enough memory for scripts, so they are off")
-            gc.collect()
+            self.engine.script_inbox[Mail.COUNT] = self.engine.script_inbox[Mail.LOST] = 0
+            self.with_stand_in(Device._load_scripts, self, None)
         if self._runner:
             return bool(self._runner.step())
         self.engine.box[Box.CHORES] &= ~Chore.SCRIPTS
         self.engine.script_inbox[Mail.COUNT] = 0
         return False
+
+    def _load_scripts(self, _: None) -> None:
+        gc.collect()
+        try:
+            from fivepin_firmware.scripting.runner import Runner  # only now: it takes much RAM
+
+            self._runner = Runner(self)
+        except MemoryError:
+            self.record_error("there is not enough memory for scripts, so they are off")
+        gc.collect()
 
     def record_error(self, text: str) -> None:
         self.errors += 1

@@ -64,6 +64,7 @@ class Runner:
         self._slots = [Slot(source) for source in engine.sources[-SCRIPT_SLOTS:]]
         self._owing: list[Slot] = []
         self._called_at = self._rest_until = -1
+        self._label = 0  # of the inbox's entry that is being dealt with
         index_at = device.store.saved.scripts_at + 4
         index_size = struct.unpack("<I", device.store.read(index_at - 4, 4))[0]
         listed = json.loads(device.store.read(index_at, index_size))
@@ -75,7 +76,6 @@ class Runner:
                 device.record_error(_HUNG % (file, function))
             elif file not in self._code and not device.hung_script:
                 self._code[file] = self._guarded(number, self._compile, file, listed["files"][file])
-        self._inbox[Mail.COUNT] = self._inbox[Mail.LOST] = 0
         self._follow_preset(self._box[Box.PRESET])
 
     def step(self) -> bool:
@@ -84,9 +84,10 @@ class Runner:
         if self._is_resting():
             return False
         if inbox[Mail.LOST]:
-            self._start_afresh()
+            inbox[Mail.COUNT] = inbox[Mail.LOST] = 0
+            self._device.with_stand_in(Runner._start_afresh, self, self._box[Box.PRESET])
         elif self._owing:
-            self._pay(self._owing[0])
+            self._device.with_stand_in(Runner._pay, self, self._owing[0])
         elif not inbox[Mail.COUNT]:
             self._box[Box.CHORES] &= ~Chore.SCRIPTS
             return False
@@ -94,7 +95,8 @@ class Runner:
             return False
         else:
             at = collect(inbox)
-            self._take(inbox[at], inbox[at + 1])
+            self._label = inbox[at]
+            self._device.with_stand_in(Runner._take, self, inbox[at + 1])
         return True
 
     def _is_resting(self) -> bool:
@@ -119,7 +121,8 @@ class Runner:
                         return True
         return False
 
-    def _take(self, label: int, event: int) -> None:
+    def _take(self, event: int) -> None:
+        label = self._label
         if label == PRESET_CHOSEN:
             self._follow_preset(event)
             return
@@ -138,17 +141,16 @@ class Runner:
             slot.muted = False
             self._owing.pop(0)
         elif (event := slot.owed.pop(0)) == Mark.RELEASE:
-            self._device.release(slot.source)
+            self._release(slot)
         else:
             self._play(slot, event)
 
-    def _start_afresh(self) -> None:
+    def _start_afresh(self, preset: int) -> None:
         """After a panic, or when the inbox has overflowed and may have lost a note-off."""
-        self._inbox[Mail.COUNT] = self._inbox[Mail.LOST] = 0
-        self._follow_preset(self._box[Box.PRESET])
+        self._follow_preset(preset)
         self._owing = [slot for slot in self._slots if slot.script]
         for slot in self._owing:
-            self._device.release(slot.source)
+            self._release(slot)
             slot.let_go(None)
             slot.owed.append(_ALL_NOTES_OFF)
             slot.muted = True
@@ -164,8 +166,13 @@ class Runner:
                 if number:
                     slot.script = self._load(number)
 
-    def _switch_off(self, slot: Slot) -> None:
+    def _release(self, slot: Slot) -> None:
+        self._device.share_engine(False)
         self._device.release(slot.source)
+        self._device.share_engine(True)
+
+    def _switch_off(self, slot: Slot) -> None:
+        self._release(slot)
         slot.script = None
         slot.held.clear()
         slot.owed.clear()
@@ -191,10 +198,12 @@ class Runner:
             source, device = slot.source, self._device
             source[Source.MESSAGES] = (source[Source.MESSAGES] + len(results)) & TICKS_MASK
             for result in results:
+                device.share_engine(False)
                 if isinstance(result, int):
                     device.send(source, slot.outputs, result)
                 else:
                     device.send_sysex(source, slot.outputs, result, len(result))
+                device.share_engine(True)
 
     def _guarded(self, number: int, function: Any, first: Any, second: Any) -> Any:
         """None if it fails."""

@@ -24,7 +24,7 @@ from fivepin_firmware.viper_port.chips import Chip
 from fivepin_firmware.viper_port.din import Wires
 from fivepin_firmware.viper_port.flash import SlotFlash
 from fivepin_firmware.viper_port.loop import Loop, run_loop
-from fivepin_firmware.viper_port.stand_in import StandIn
+from fivepin_firmware.viper_port.stand_in import StandIn, restart_if_heap_is_stuck
 from fivepin_firmware.viper_port.usb import start_usb, usb_state
 from fivepin_firmware.viper_port.wiring import Inlet, Outlet, Wiring
 
@@ -44,6 +44,15 @@ def _now() -> int:
     return int(time.ticks_us() & TICKS_MASK)  # type: ignore[attr-defined]
 
 
+def _with_heap_locked(method: Any, owner: Any) -> None:
+    """Then calls put their frames on the stack, and do not hold MIDI up searching the heap for room."""
+    heap_lock()
+    try:
+        method(owner)
+    finally:
+        heap_unlock()
+
+
 class Firmware:
     def __init__(self, board: dict[str, Any], chip: Chip, recovery: Recovery) -> None:
         self._recovery = recovery
@@ -58,7 +67,6 @@ class Firmware:
         self._device = device = Device(
             engine, SlotFlash(self._feed_watchdog), _read_file("default.bin"), identity
         )
-        self._stand_in: StandIn | None = None
         device.heed(recovery, self._watch_script)
         device.start(recovery.streak < WITHOUT_SETUP_AFTER)
         silence_after_reset(engine.box, recovery.outputs, recovery.channels)
@@ -66,7 +74,8 @@ class Firmware:
         self._feed_watchdog()
         self._connect(board, chip)
         device.run_scripts()
-        self._stand_in = StandIn(self._wires, engine.box, self._loop)
+        stand_in = StandIn(self._wires, engine.box, self._loop)
+        device.with_stand_in, device.share_engine = stand_in.during, stand_in.share_engine
         start_usb(engine.packets, board["name"], pairs, serial, chip.link("SOF_RD"))
         gc.collect()
         engine.box[Box.TICK_AT] = self._loop[Loop.ROUND_AT] = _now()
@@ -115,35 +124,25 @@ class Firmware:
         """Until there is a chore; so during one, for a single round."""
         run_loop(self._wires, self._engine.box, self._loop, self._feed_watchdog)
 
-    def _answer(self) -> None:
-        """With the heap locked, calls put their frames on the stack and do not search the heap for room."""
-        if self._server.answer_allocates():
-            self._server.answer()
-            return
-        heap_lock()
-        try:
-            self._server.answer()
-        finally:
-            heap_unlock()
-
     def _play(self) -> None:
         box = self._engine.box
         self._run_loop()
         if box[Box.CHORES] & Chore.REQUEST:
-            self._answer()
+            if self._server.answer_allocates():
+                self._server.answer()
+            else:
+                _with_heap_locked(Server.answer, self._server)
         if box[Box.CHORES] & Chore.SETTLED:
             self._recovery.settle()
             box[Box.CHORES] &= ~Chore.SETTLED
         if box[Box.CHORES] & Chore.SCRIPTS:
-            self._device.run_scripts()
+            _with_heap_locked(Device.run_scripts, self._device)
 
     def _watch_script(self, number: int) -> None:
         self._feed_watchdog()
-        if self._stand_in and not number:
-            self._stand_in.stop()
+        if not number:
+            restart_if_heap_is_stuck()  # while the script is still named, to take the blame
         self._recovery.watch_script(number)
-        if self._stand_in and number:
-            self._stand_in.start()
 
     def _say_goodbye(self) -> None:
         """Lets the reply and the note-offs leave before the restart."""
