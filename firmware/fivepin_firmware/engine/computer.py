@@ -94,7 +94,7 @@ def fill_packets(box: ptr32) -> None:
                 express = ptr32(out[Out.EXPRESS])
                 put_message(out, first_event(box, express))
                 drop_first(box, out, express)
-            elif int(refill(out)) == Refill.IDLE:
+            elif refill(out) == Refill.IDLE:
                 box[Box.BUSY] &= ~out[Out.BIT]
             if not out[Out.BLOCKED]:
                 box[Box.BUSY] &= ~out[Out.BIT]

@@ -30,7 +30,7 @@ def next_byte(box: ptr32, out: ptr32) -> int:
     if out[Out.BLOCKED] & Blocked.EXPRESS:
         return take_express(box, out)
     if out[Out.HEAD] == out[Out.TAIL]:
-        if not out[Out.BLOCKED] & ~Blocked.CLAIMED or int(refill(out)) == Refill.IDLE:
+        if not out[Out.BLOCKED] & ~Blocked.CLAIMED or refill(out) == Refill.IDLE:
             box[Box.BUSY] &= ~out[Out.BIT]
         if out[Out.HEAD] == out[Out.TAIL]:
             return -1
