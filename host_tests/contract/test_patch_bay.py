@@ -38,6 +38,14 @@ def test_a_split_with_every_transform(both):
     assert discards(b, "in1") == {"filtered": 1}
 
 
+def test_a_sources_routes_apply_in_the_files_order(sim):
+    sources = ("in1", "in2", "in3", "in2 in1", "in1", "in3 in2")
+    b = sim("".join(route(source, "out1", f"to_channel = {n + 1}") for n, source in enumerate(sources)))
+    for at, source in enumerate(("in1", "in2", "in3")):
+        b.send(source, "C0 01", at=5 * at)
+    assert "".join(m[1] for m in b.run(15).messages("out1")) == "034" + "135" + "25"
+
+
 def test_sixteen_presets_of_64_routes(both):
     def drum_map(shift):
         return "".join(

@@ -118,6 +118,17 @@ def _is_plain(route: model.Route) -> bool:
     return _statuses(route) >= _CHANNEL_STATUSES and _notes(route) == range(128) and not changes
 
 
+def _by_source(routes: list[model.Route]) -> list[model.Route]:
+    """Routes that share a source go together, in their order, so that it has few groups to look through."""
+    families: list[set[str]] = []
+    for route in routes:
+        related = [family for family in families if not family.isdisjoint(route.sources)]
+        families = [family for family in families if family not in related]
+        families.append(set(route.sources).union(*related))
+    place = {source: index for index, family in enumerate(families) for source in family}
+    return sorted(routes, key=lambda route: place[route.sources[0]])
+
+
 def _mask(flags: Iterable[object]) -> int:
     return sum(1 << index for index, flag in enumerate(flags) if flag)
 
@@ -144,6 +155,7 @@ class _Tables:
         for slot, route in enumerate(scripted):
             assert route.script
             slots[2 * slot : 2 * slot + 2] = 1 + self._scripts.index(route.script), self._outputs([route])
+        routes = _by_source(routes)
         groups = [routes[at : at + _GROUP_SIZE] for at in range(0, len(routes), _GROUP_SIZE)]
         placed = [(group, self._add_group(group, scripted)) for group in groups]
         routings = [self._add_routing(source, placed, scripted) for source in source_names(self._pairs)]
