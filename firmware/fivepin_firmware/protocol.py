@@ -7,6 +7,9 @@ PROTOCOL_VERSION = const(1)
 REPLY = const(0x40)  # added to the command in its answer
 NUMBER_BYTES = const(5)
 CHUNK_BYTES = const(256)  # of a setup, in one WRITE or READ
+EVENTS_PER_BATCH = const(32)  # in one reply to MONITOR
+EVENTS_PER_SEND = const(16)
+WATCHED_OUTPUT = const(32)  # added to an output's number in what the monitor reports
 COUNTER_MASK = const(0x1FFFFFFF)  # counters and microsecond times wrap here
 
 ASK_INFO = const(0x01)

@@ -57,3 +57,10 @@ def test_a_muted_source_is_released_and_plays_again_once_the_computer_stops_aski
     assert [event.data.hex() for event in b.client.monitor(["in1"], mute=["in1"]).events] == ["b00701"]
     b.run(b.send("in1", "07 02", at=1100) + 2)
     assert b.messages("out1") == ["903C40", "803C40", "B00702"]
+
+
+def test_the_box_survives_errors_until_twenty_come_in_one_second():
+    b = SimBench()
+    assert all(b.sim.device.survives(OSError(16)) for _ in range(19))
+    assert [b.run(1100).sim.device.survives(OSError(16)) for _ in range(20)] == [True] * 19 + [False]
+    assert b.client.status().errors == 39 and "OSError(16)" in b.client.last_error()

@@ -28,7 +28,6 @@ from fivepin_firmware.protocol import DO_CONSOLE
 
 _WATCHDOG_S = const(2)
 _FAREWELL_US = const(200_000)
-_MOST_ERRORS = const(20)  # in one second
 
 
 class Firmware:
@@ -56,15 +55,12 @@ class Firmware:
     def run(self) -> None:
         """Returns when the computer has asked for a restart, and the reply and the note-offs have left."""
         box, device = self._box, self.device
-        failures: list[int] = []
         while not device.restart_into:
             try:
                 self._loop.run()
                 self._do_chores()
             except Exception as error:
-                device.record_error("internal error: %r" % (error,))
-                failures = [second for second in failures if second == box[Box.SECONDS]] + [box[Box.SECONDS]]
-                if len(failures) == _MOST_ERRORS:
+                if not device.survives(error):
                     raise
         asked_at = box[Box.NOW]
         box[Box.CHORES] = Chore.SETTLED  # so that the loop returns after each round

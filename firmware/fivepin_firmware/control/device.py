@@ -14,6 +14,7 @@ from fivepin_firmware.portable import const, micropython, ptr8, ptr32
 from fivepin_firmware.protocol import DONE, SETUP_OTHER_BOARD, SETUP_TOO_NEW
 
 _ERROR_BYTES = const(240)
+_FAILURES_IN_A_SECOND = const(20)
 
 
 @micropython.viper
@@ -45,6 +46,7 @@ class Device:
         self.hung_script = 0
         self._runner: Any = None
         self._scripts_to_load = False
+        self._failures = self._failed_second = 0
 
     def heed(self, recovery: Any, watch_script: Any) -> None:
         self.restarts = recovery.restarts
@@ -94,6 +96,14 @@ class Device:
         except MemoryError:
             self.record_error("there is not enough memory for scripts, so they are off")
         gc.collect()
+
+    def survives(self, failure: Exception) -> bool:
+        """Records an exception of the main loop. False if they come so fast that a restart is better."""
+        self.record_error("internal error: %r" % (failure,))
+        second = self.engine.box[Box.SECONDS]
+        self._failures = self._failures + 1 if second == self._failed_second else 1
+        self._failed_second = second
+        return self._failures < _FAILURES_IN_A_SECOND
 
     def record_error(self, text: str) -> None:
         self.errors += 1

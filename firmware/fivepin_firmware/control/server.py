@@ -31,8 +31,6 @@ from fivepin_firmware.portable import const
 from fivepin_firmware.protocol import BAD_ARGUMENT, CHUNK_BYTES, DONE, HEADER
 from fivepin_firmware.version import VERSION
 
-_MOST_EVENTS = const(16)
-_EVENTS_IN_A_REPLY = const(32)
 _EVENTS_IN_A_STEP = const(4)
 _COUNTS_IN_A_STEP = const(7)
 _BYTES_IN_A_STEP = const(18)
@@ -250,7 +248,7 @@ class Server:
         monitor = self._engine.monitor
         put_number(box, monitor[Mail.LOST])
         monitor[Mail.LOST] = 0
-        for _ in range(_EVENTS_IN_A_REPLY // _EVENTS_IN_A_STEP):
+        for _ in range(protocol.EVENTS_PER_BATCH // _EVENTS_IN_A_STEP):
             if monitor[Mail.COUNT]:
                 put_monitored(box, _EVENTS_IN_A_STEP)
                 self._breathe()
@@ -260,7 +258,7 @@ class Server:
         box = self._box
         output = argument(box, 0)
         count = (box[Box.REQUEST_LENGTH] - ARGUMENTS_AT) // protocol.NUMBER_BYTES - 1
-        if not 0 <= output < 2 * self._engine.pairs or count > _MOST_EVENTS:
+        if not 0 <= output < 2 * self._engine.pairs or count > protocol.EVENTS_PER_SEND:
             return BAD_ARGUMENT
         for index in range(count):
             if not _is_channel_message(argument(box, 1 + index)):

@@ -1,10 +1,11 @@
 """Turns events into what an output takes: bytes with running status, or USB-MIDI packets."""
 
 from fivepin_firmware.engine.layout import Blocked, Box, Lane, Out
-from fivepin_firmware.engine.mailbox import WATCHED_OUTPUT, show_monitor
+from fivepin_firmware.engine.mailbox import show_monitor
 from fivepin_firmware.engine.midi import SYSEX, SYSEX_END, TICK, message_length
 from fivepin_firmware.engine.ticks import since
 from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr32
+from fivepin_firmware.protocol import WATCHED_OUTPUT
 
 STAGE_SIZE = const(64)
 STATUS_REFRESH_US = const(300_000)

@@ -14,7 +14,6 @@ class Mail:
 
 
 PRESET_CHOSEN = const(0xFFFF)  # in the scripts' inbox, the label of a preset's number
-WATCHED_OUTPUT = const(32)  # added to an output's number in what the monitor reports
 
 
 @micropython.viper

@@ -23,9 +23,7 @@ from fivepin_firmware.engine.ticks import TICKS_MASK, reached, since
 from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr32, uint
 
 _CLAIM_US = const(1400)  # with the bytes still on the wire, a waiting message starts within 2 ms
-_SPECIAL = const(
-    Blocked.CLAIMED | Blocked.DUMPING | Blocked.DUMP_ENDED | Blocked.RESTING | Blocked.CUED | Blocked.DEAF
-)
+_SPECIAL = const(Blocked.CLAIMED | Blocked.DUMP_ENDED | Blocked.RESTING | Blocked.CUED | Blocked.DEAF)
 
 
 class Refill:

@@ -73,7 +73,6 @@ class Route:
     CONTROLLERS = const(6)  # the offset of words 0x8000 | from << 8 | to, ended by 0
     DIVIDER = const(7)
     SLOT = const(8)
-    SIZE = const(9)
 
 
 class Does:

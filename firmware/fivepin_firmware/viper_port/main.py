@@ -30,7 +30,6 @@ from fivepin_firmware.viper_port.wiring import Inlet, Outlet, Wiring
 
 _WATCHDOG_MS = const(1000)  # a flash erase may take 400
 _GOODBYE_MS = const(100)
-_ERRORS_IN_A_SECOND = const(20)
 _SLACK_US = const(8)
 _SLICED_SLACK_US = const(40)
 
@@ -107,16 +106,11 @@ class Firmware:
         loop[Loop.GPIO_OUT] = chip.link("GPIO_OUT")
 
     def run(self) -> None:
-        box, device = self._engine.box, self._device
-        second = errors = 0
-        while not device.restart_into:
+        while not self._device.restart_into:
             try:
                 self._play()
             except Exception as error:
-                device.record_error("internal error: %r" % (error,))
-                errors = errors + 1 if box[Box.SECONDS] == second else 1
-                second = box[Box.SECONDS]
-                if errors == _ERRORS_IN_A_SECOND:
+                if not self._device.survives(error):
                     raise
         self._say_goodbye()
 

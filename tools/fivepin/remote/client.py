@@ -23,9 +23,6 @@ from fivepin.remote.replies import Batch, Event, Info, OutputStatus, SourceStatu
 from fivepin.setup.model import BPM_RANGE
 from fivepin_firmware import protocol
 
-EVENTS_PER_BATCH = 32
-EVENTS_PER_SEND = 16
-_FIRST_OUTPUT = 32  # of the port numbers in a monitor event
 _REPLY_SECONDS = 2.0
 _FLASH_SECONDS = 10.0
 
@@ -181,7 +178,7 @@ class Client:
         masks = [_mask(sources, self._sources), _mask(outputs, self._outputs), _mask(mute, self._sources)]
         with _checked():
             lost, *pairs = self.request(protocol.DO_MONITOR, masks)
-            pairs = pairs[: 2 * EVENTS_PER_BATCH]
+            pairs = pairs[: 2 * protocol.EVENTS_PER_BATCH]
             return Batch(lost, [self._event(*pair) for pair in zip(pairs[::2], pairs[1::2], strict=True)])
 
     def send(self, output: str, messages: Sequence[bytes]) -> None:
@@ -191,8 +188,8 @@ class Client:
             if not (message and 0x80 <= message[0] < SYSEX and len(message) == length_of(message[0])):
                 raise FivepinError(f"{message.hex(' ').upper()} is not a channel message")
         events = [int.from_bytes(message, "little") for message in messages]
-        for at in range(0, len(events), EVENTS_PER_SEND):
-            self.request(protocol.DO_SEND, [number, *events[at : at + EVENTS_PER_SEND]])
+        for at in range(0, len(events), protocol.EVENTS_PER_SEND):
+            self.request(protocol.DO_SEND, [number, *events[at : at + protocol.EVENTS_PER_SEND]])
 
     def request(
         self, command: int, numbers: Sequence[int] = (), seconds: float = _REPLY_SECONDS
@@ -234,8 +231,10 @@ class Client:
 
     def _event(self, time: int, event: int) -> Event:
         port, data = event >> 24, (event & 0xFFFFFF).to_bytes(3, "little")
-        is_output = port >= _FIRST_OUTPUT
-        names, number = (self._outputs, port - _FIRST_OUTPUT) if is_output else (self._sources, port)
+        is_output = port >= protocol.WATCHED_OUTPUT
+        names, number = (
+            (self._outputs, port - protocol.WATCHED_OUTPUT) if is_output else (self._sources, port)
+        )
         if number >= len(names):
             raise ValueError(f"it has no port {port}")
         return Event(time, names[number], is_output, data[: length_of(data[0])])

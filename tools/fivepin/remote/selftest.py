@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from fivepin.remote.client import EVENTS_PER_SEND, Client
+from fivepin.remote.client import Client
 from fivepin.remote.watch import Watch
+from fivepin_firmware.protocol import EVENTS_PER_SEND
 
 # Key pressure on channel 16 sounds no note on an instrument that is still plugged in.
 _PROBE_STATUS = 0xAF

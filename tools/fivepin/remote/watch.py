@@ -3,9 +3,9 @@
 from collections.abc import Collection
 
 from fivepin.midi import SYSEX
-from fivepin.remote.client import EVENTS_PER_BATCH, Client
+from fivepin.remote.client import Client
 from fivepin.traffic import Heard, Listener
-from fivepin_firmware.protocol import COUNTER_MASK
+from fivepin_firmware.protocol import COUNTER_MASK, EVENTS_PER_BATCH
 
 _WRAP = COUNTER_MASK + 1
 _LAPSE_SECONDS = 1.0
