@@ -3,7 +3,7 @@
 
 python run.py demo [sim options]      play a short piece through a simulated box
 python run.py test [pytest options]   run the tests on all cores
-python run.py lint                    check the source's style and types
+python run.py lint                    check the source's style, types and order of imports
 python run.py bench [--help]          measure latency on the emulated RP2040, beside the usual ways
 python run.py soak [--help]           play an hour of random traffic through the simulated box
 """
@@ -35,7 +35,7 @@ def main(task: str = "", *options: str) -> int:
     if task == "lint":
         install(".[test,lint]")
         checks = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",))
-        return max([run_module(*check) for check in checks])
+        return max(*(run_module(*check) for check in checks), run(PROGRAMS / "lint-imports", "--no-logo"))
     print(__doc__)
     return 0 if task in ("-h", "--help") else 2
 
@@ -56,8 +56,12 @@ def install(requirement: str) -> None:
 
 
 def run_module(*arguments: str, folder: Path = ROOT) -> int:
+    return run(PYTHON, "-m", *arguments, folder=folder)
+
+
+def run(program: Path, *arguments: str, folder: Path = ROOT) -> int:
     path = os.pathsep.join([str(PROGRAMS), os.environ.get("PATH", os.defpath)])
-    return abs(subprocess.call([str(PYTHON), "-m", *arguments], cwd=folder, env={**os.environ, "PATH": path}))
+    return abs(subprocess.call([str(program), *arguments], cwd=folder, env={**os.environ, "PATH": path}))
 
 
 if __name__ == "__main__":

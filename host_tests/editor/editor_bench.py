@@ -9,8 +9,8 @@ from fivepin.editor.connection import Connection
 from fivepin.editor.launch import open_document, serving
 from fivepin.editor.simulation import Simulation
 from fivepin.remote.link import LinkError
-from fivepin.remote.links import SimLink
 from fivepin.sim.box import SimBox
+from fivepin.sim.link import SimLink
 from fivepin_firmware.engine.parser import Parser
 from fivepin_firmware.protocol import HEADER
 

@@ -7,7 +7,7 @@ import pytest
 from fivepin.board.files import board_names, load_board, parse_board
 from fivepin.board.model import Thru
 from fivepin.errors import FivepinError
-from fivepin.setup.problems import SetupError
+from fivepin.reading.problems import SetupError
 
 RUNTIME = '[runtime]\nmicropython = "RPI_PICO"\n'
 

@@ -18,12 +18,12 @@ def bootstrap(tmp_path, monkeypatch):
         modules = []
 
         def call(command, **_):
-            modules.append(command[2])
-            if command[2] == "venv":
+            modules.append(command[2] if command[1] == "-m" else Path(command[0]).name)
+            if modules[-1] == "venv":
                 script["PROGRAMS"].mkdir(parents=True)
                 script["PYTHON"].touch()
                 (script["PROGRAMS"] / "pip").touch()
-            return int(command[2] == failing)
+            return int(modules[-1] == failing)
 
         monkeypatch.setattr(subprocess, "call", call)
         return script["main"](*arguments), modules
@@ -43,4 +43,4 @@ def test_a_failed_install_is_tried_again_and_failures_show_in_the_status(bootstr
     with pytest.raises(SystemExit, match="Installing failed"):
         bootstrap("test", failing="pip")
     assert bootstrap("test", failing="pytest") == (1, ["pip", "pytest"])
-    assert bootstrap("lint", failing="ruff") == (1, ["pip", "ruff", "ruff", "mypy"])
+    assert bootstrap("lint", failing="ruff") == (1, ["pip", "ruff", "ruff", "mypy", "lint-imports"])

@@ -8,9 +8,9 @@ import pytest
 
 from fivepin.board.files import load_board
 from fivepin.remote import connection, saved
-from fivepin.remote.links import SimLink
 from fivepin.remote.simulated import Desk
 from fivepin.sim.box import SimBox
+from fivepin.sim.link import SimLink
 from support.commands import refusal, run, succeed
 from support.songs import smf
 from support.stage import STAGE

@@ -10,8 +10,10 @@ from fivepin.board.files import load_board
 from fivepin.remote import usb
 from fivepin.remote.client import Client
 from fivepin.remote.discovery import control_cables
-from fivepin.remote.links import LinkError, SimLink, open_box
+from fivepin.remote.link import LinkError
+from fivepin.remote.usb import open_box
 from fivepin.sim.box import SimBox
+from fivepin.sim.link import SimLink
 from support.fake_rtmidi import FakeRtmidi, Port, port_names
 
 SYSTEMS = ("linux", "darwin", "win32")

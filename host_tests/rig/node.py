@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from fivepin.image.downloads import cache_folder
+from fivepin.files import cache_folder
 
 EMULATOR = "rp2040js@1.4.3"
 

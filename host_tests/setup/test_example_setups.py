@@ -8,9 +8,9 @@ import pytest
 from fivepin.board.files import load_board
 from fivepin.data import data_path
 from fivepin.remote.client import Client
-from fivepin.remote.links import SimLink
 from fivepin.setup.reader import load_setup, parse_setup
 from fivepin.sim.box import SimBox
+from fivepin.sim.link import SimLink
 from support.midi_streams import decode
 
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fivepin.data import data_path
-from fivepin.setup.model import MAX_FILE_BYTES
-from fivepin.setup.problems import MAX_PROBLEMS, SetupError
+from fivepin.reading.document import MAX_FILE_BYTES
+from fivepin.reading.problems import MAX_PROBLEMS, SetupError
 from fivepin.setup.reader import parse_setup
 
 ROUTE = '[[route]]\nfrom = "in1"\nto = "out1"\n'

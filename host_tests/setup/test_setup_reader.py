@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 import tomlkit
 
+from fivepin.reading.text import decode_text
 from fivepin.setup.model import OutputOptions, Preset, PresetSelect, Route, Script, Setup
 from fivepin.setup.reader import load_setup, parse_setup
-from fivepin.setup.text import decode_text
 
 FULL = """\
 version = 1  # “Bühne” – True

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from fivepin.remote.links import SimLink
+from fivepin.sim.link import SimLink
 
 
 class RtMidiError(Exception):

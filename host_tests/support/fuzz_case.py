@@ -1,7 +1,7 @@
 """What must hold for any bytes at all, given both as a DIN stream and as USB packets."""
 
-from fivepin.image.contents import sealed_slot
 from fivepin.setup.compiler import compile_setup
+from fivepin.setup.slots import sealed_slot
 from fivepin.sim.wires import MemoryFlash
 from fivepin_firmware.engine.layout import Box
 from fivepin_firmware.engine.parser import Parser

@@ -4,10 +4,10 @@ from collections import defaultdict
 
 from fivepin.board.files import load_board
 from fivepin.remote.client import Client
-from fivepin.remote.links import SimLink
 from fivepin.setup.compiler import compile_setup
 from fivepin.setup.reader import parse_setup
 from fivepin.sim.box import SimBox
+from fivepin.sim.link import SimLink
 from support.bench import Box
 from support.midi_streams import decode, raw
 

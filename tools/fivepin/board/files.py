@@ -8,10 +8,10 @@ from fivepin.board.model import Board
 from fivepin.board.units import DoesNotFit, assign_units
 from fivepin.data import data_path
 from fivepin.errors import FivepinError
-from fivepin.setup.document import Value, parse_document, read_limited
-from fivepin.setup.model import MAX_FILE_BYTES
-from fivepin.setup.problems import Mistake, Problem, Report, SetupError, suggestion
-from fivepin.setup.values import Table, choice, fold, integer, items, text, whole_number, wrong
+from fivepin.files import read_limited
+from fivepin.reading.document import MAX_FILE_BYTES, Value, parse_document
+from fivepin.reading.problems import Mistake, Problem, Report, SetupError, suggestion
+from fivepin.reading.values import Table, choice, fold, integer, items, text, whole_number, wrong
 
 RUNTIMES = ("micropython", "circuitpython")
 _SINGLE_PINS = ("led_status", "button_preset", "button_tap", "button_panic")

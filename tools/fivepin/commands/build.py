@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from fivepin.errors import FivepinError
+from fivepin.files import save_file
 from fivepin.image.recipe import Recipe, add_options
-from fivepin.image.saving import save_file
 
 
 def register(subparsers: Any) -> None:

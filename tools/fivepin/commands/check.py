@@ -7,7 +7,7 @@ from typing import Any
 from fivepin.board.chips import MAX_PAIRS
 from fivepin.board.files import load_board
 from fivepin.errors import FivepinError
-from fivepin.setup.problems import Problem, SetupError
+from fivepin.reading.problems import Problem, SetupError
 from fivepin.setup.reader import load_setup
 
 

@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     from fivepin.editor.connection import Connection
     from fivepin.editor.launch import open_document, serving
     from fivepin.editor.simulation import Simulation
-    from fivepin.remote.links import open_box
+    from fivepin.remote.usb import open_box
 
     document, board = open_document(args.file and args.file.expanduser(), args.board)
     if args.sim:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from fivepin.image.saving import save_file
+from fivepin.files import save_file
 
 
 def register(subparsers: Any) -> None:

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from fivepin.errors import FivepinError
-from fivepin.image.saving import save_file
+from fivepin.files import save_file
+from fivepin.reading.text import decode_lines
 from fivepin.remote.connection import add_box_command, connect
 from fivepin.remote.saved import script_files
 from fivepin.setup.compiler import file_bytes_of, scripts_of
-from fivepin.setup.text import decode_lines
 
 
 def register(subparsers: Any) -> None:

@@ -8,9 +8,8 @@ from typing import Any
 from fivepin.editor.draft import Draft, Target, Verdict
 from fivepin.editor.edits import apply_edit
 from fivepin.errors import FivepinError
-from fivepin.image.saving import save_file
-from fivepin.setup.document import read_limited
-from fivepin.setup.model import MAX_FILE_BYTES
+from fivepin.files import read_limited, save_file
+from fivepin.reading.document import MAX_FILE_BYTES
 
 UNDO_STEPS = 200
 NEW_NAME = "setup.toml"

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fivepin.errors import FivepinError
-from fivepin.image.saving import save_file
+from fivepin.files import save_file
+from fivepin.reading.problems import Mistake, Problem, SetupError
+from fivepin.reading.text import decode_lines, decode_text
 from fivepin.setup.compiler import compile_setup
 from fivepin.setup.model import Setup
-from fivepin.setup.problems import Mistake, Problem, SetupError
 from fivepin.setup.reader import parse_setup
-from fivepin.setup.text import decode_lines, decode_text
 
 
 class Target(NamedTuple):

@@ -15,9 +15,9 @@ from typing import Any
 
 import tomlkit
 
+from fivepin.reading.text import COMMENT, STRING
+from fivepin.reading.values import squeeze
 from fivepin.setup.ports import plain_names
-from fivepin.setup.text import COMMENT, STRING
-from fivepin.setup.values import squeeze
 
 # Strings and comments are whole tokens, so that a bracket inside one is never counted.
 _TOKEN = re.compile(rf"{COMMENT}|{STRING}|[][{{}}\n]")

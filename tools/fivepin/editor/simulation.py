@@ -7,9 +7,9 @@ from typing import Any
 from fivepin.board.model import Board, output_names, source_names
 from fivepin.errors import FivepinError
 from fivepin.midi import BYTE_US, END_OF_SYSEX, SYSEX
-from fivepin.remote.links import SimLink
 from fivepin.setup.model import Setup
 from fivepin.sim.box import SimBox
+from fivepin.sim.link import SimLink
 
 _LONGEST_STEP_US = 40_000  # on a slow computer the box runs slow, rather than the page waiting
 _PIECE_BYTES = 16  # a dump goes in pieces, so that it can be stopped

@@ -12,8 +12,9 @@ from fivepin.image.linker import link
 from fivepin.image.thumb.mpy_file import tidy_module
 from fivepin.setup.compiler import compile_setup, default_tables
 from fivepin.setup.model import Setup
+from fivepin.setup.slots import sealed_slot
 from fivepin_firmware.circuit_port.flash import FILE_SLOT_BYTES, GUARD_BYTES, SLOTS_FILE, SLOTS_FILE_BYTES
-from fivepin_firmware.control.store import SEAL_BYTES, SECTOR_BYTES, SLOT_BYTES, make_seal
+from fivepin_firmware.control.store import SEAL_BYTES, SECTOR_BYTES, SLOT_BYTES
 
 # boot.py runs before MicroPython starts its own USB console, so the computer only ever sees the MIDI device.
 _BOOT = b"import fivepin\n\nfivepin.main()\n"
@@ -63,11 +64,6 @@ def _circuitpython_contents(files: dict[str, bytes], setup: Setup | None, consol
             )
         files[SLOTS_FILE] = (bytes(GUARD_BYTES) + sealed_slot(compiled)).ljust(SLOTS_FILE_BYTES, b"\0")
     return Contents(files, kept={SLOTS_FILE: SLOTS_FILE_BYTES})
-
-
-def sealed_slot(compiled: bytes) -> bytes:
-    slot = make_seal(1) + compiled
-    return slot + b"\xff" * (-len(slot) % SECTOR_BYTES)
 
 
 def describe_board(board: Board) -> bytes:

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fivepin.errors import FivepinError
+from fivepin.files import cache_folder, read_limited, save_file
 from fivepin.image.runtime import MAX_UF2_BYTES, Runtime, parse_runtime
-from fivepin.image.saving import save_file
-from fivepin.setup.document import read_limited
 from fivepin_firmware.version import VERSION
 
 ADDRESSES = {
@@ -45,10 +44,6 @@ class Download:
     @property
     def path(self) -> Path:
         return cache_folder() / self.url.rpartition("/")[2]
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("FIVEPIN_CACHE") or Path.home() / ".cache" / "fivepin")
 
 
 def official_runtime(download: Download, chip: str, say: Callable[[str], None]) -> Runtime:

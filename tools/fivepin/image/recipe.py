@@ -9,7 +9,7 @@ from fivepin.board.chips import CHIPS
 from fivepin.board.files import RUNTIMES, load_board
 from fivepin.board.model import Board
 from fivepin.errors import FivepinError
-from fivepin.image.saving import save_file
+from fivepin.files import save_file
 from fivepin.setup.model import Setup
 
 

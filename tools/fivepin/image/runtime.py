@@ -8,9 +8,9 @@ import folder2uf2
 
 from fivepin.board.chips import CHIPS
 from fivepin.errors import FivepinError
+from fivepin.files import read_limited
 from fivepin.image.binary_info import BinaryInfo, Region, read_binary_info
 from fivepin.image.uf2 import FLASH_WINDOW, SECTOR, Uf2, read_uf2
-from fivepin.setup.document import read_limited
 
 TITLES = {"micropython": "MicroPython", "circuitpython": "CircuitPython"}
 MAX_UF2_BYTES = 2 * FLASH_WINDOW + 512

@@ -10,8 +10,9 @@ from fivepin.arguments import DEFAULT_BOARD
 from fivepin.board.files import load_board
 from fivepin.errors import FivepinError
 from fivepin.remote.client import Client
-from fivepin.remote.links import Link, open_box
+from fivepin.remote.link import Link
 from fivepin.remote.simulated import Desk
+from fivepin.remote.usb import open_box
 from fivepin.setup.reader import load_setup
 
 _ONLY_SIMULATED = ("board", "setup", "play", "loop")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 
 from fivepin.errors import FivepinError
-from fivepin.image.saving import save_file
+from fivepin.files import save_file
 from fivepin.remote.client import Client
 from fivepin.setup.compiler import file_bytes_of, preset_names_of, scripts_of
 from fivepin.setup.reader import parse_setup

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 from fivepin.board.model import Board, output_names
 from fivepin.errors import FivepinError
-from fivepin.image.downloads import cache_folder
-from fivepin.image.saving import save_file
+from fivepin.files import cache_folder, save_file
 from fivepin.midi import BYTE_US
 from fivepin.remote.client import Client
-from fivepin.remote.links import SimLink
 from fivepin.setup.model import Setup
 from fivepin.sim.box import SimBox
+from fivepin.sim.link import SimLink
 
 
 class Desk(SimLink):

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from fivepin.reading.document import MAX_FILE_BYTES as MAX_FILE_BYTES
 from fivepin_firmware.engine import clock, layout, router
 
 FORMAT_VERSION = 1  # the optional top-level `version` of a setup file
-MAX_FILE_BYTES = 256 * 1024
 MAX_PRESETS = 128
 MAX_ROUTES = router.MAX_ROUTES  # in one preset, the shared ones included
 MAX_SCRIPTS = layout.SCRIPT_SLOTS  # routes with a script in one preset

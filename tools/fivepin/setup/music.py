@@ -2,10 +2,10 @@
 
 import re
 
-from fivepin.setup.document import Value
+from fivepin.reading.document import Value
+from fivepin.reading.problems import Mistake
+from fivepin.reading.values import fold, integer, shown, whole_number, words, wrong
 from fivepin.setup.model import BPM_RANGE
-from fivepin.setup.problems import Mistake
-from fivepin.setup.values import fold, integer, shown, whole_number, words, wrong
 
 _SEMITONES = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
 _ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "sharp": 1, "b": -1, "♭": -1, "flat": -1}

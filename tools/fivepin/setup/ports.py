@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 
 from fivepin.board.model import output_names, source_names
-from fivepin.setup.document import Value
-from fivepin.setup.problems import Mistake, suggestion
-from fivepin.setup.values import fold, quote, squeeze, words, wrong
+from fivepin.reading.document import Value
+from fivepin.reading.problems import Mistake, suggestion
+from fivepin.reading.values import fold, quote, squeeze, words, wrong
 
 _KIND = r"(?:midi|din)?(in|out|usb)(?:put)?"
 _PORT = re.compile(rf"{_KIND}-?([0-9]{{1,3}})(?:-(?:\1)?([0-9]{{1,2}}))?")

@@ -4,14 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from fivepin.setup import model, music
-from fivepin.setup.document import Value, parse_document, read_limited
-from fivepin.setup.model import OutputOptions, Preset, PresetSelect, Route, Setup
-from fivepin.setup.ports import Ports, plain_names
-from fivepin.setup.problems import Mistake, Report, suggestion
-from fivepin.setup.routes import ROUTE_KEYS, read_route
-from fivepin.setup.script_files import ScriptFiles
-from fivepin.setup.values import (
+from fivepin.files import read_limited
+from fivepin.reading.document import MAX_FILE_BYTES, Value, parse_document
+from fivepin.reading.problems import Mistake, Report, suggestion
+from fivepin.reading.values import (
     Table,
     entries,
     fold,
@@ -23,6 +19,11 @@ from fivepin.setup.values import (
     whole_number,
     wrong,
 )
+from fivepin.setup import model, music
+from fivepin.setup.model import OutputOptions, Preset, PresetSelect, Route, Setup
+from fivepin.setup.ports import Ports, plain_names
+from fivepin.setup.routes import ROUTE_KEYS, read_route
+from fivepin.setup.script_files import ScriptFiles
 
 MAX_NAME_LENGTH = 64
 
@@ -42,7 +43,7 @@ _HINTS = (
 
 
 def load_setup(path: Path, pairs: int, board_name: str) -> Setup:
-    return parse_setup(read_limited(path, model.MAX_FILE_BYTES), str(path), pairs, board_name, path.parent)
+    return parse_setup(read_limited(path, MAX_FILE_BYTES), str(path), pairs, board_name, path.parent)
 
 
 def parse_setup(data: bytes, filename: str, pairs: int, board_name: str, folder: Path | None) -> Setup:

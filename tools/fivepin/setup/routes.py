@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from fivepin.reading.document import Value
+from fivepin.reading.problems import Report
+from fivepin.reading.values import Table, choice, integer, words
 from fivepin.setup import music
-from fivepin.setup.document import Value
 from fivepin.setup.model import MAX_CLOCK_DIVIDER, MAX_PRIORITY, TYPES, Route
 from fivepin.setup.ports import Ports
-from fivepin.setup.problems import Report
 from fivepin.setup.script_files import ScriptFiles
-from fivepin.setup.values import Table, choice, integer, words
 
 _OTHER_WORDS = {
     "notes": ("note",),

@@ -3,20 +3,18 @@
 import ast
 import functools
 import re
-import subprocess
 import tempfile
 import warnings
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-import mpy_cross
-
 from fivepin.errors import FivepinError
-from fivepin.setup.document import Value, read_limited
+from fivepin.files import read_limited
+from fivepin.reading.document import Value
+from fivepin.reading.problems import Mistake, suggestion
+from fivepin.reading.text import decode_lines
+from fivepin.reading.values import wrong
 from fivepin.setup.model import MAX_SCRIPT_BYTES, Script
-from fivepin.setup.problems import Mistake, suggestion
-from fivepin.setup.text import decode_lines
-from fivepin.setup.values import wrong
 
 _REFERENCE = re.compile(r"\s*([^:\0]{1,120}\.py)\s*:\s*([^\W\d]\w*)(?:\(\))?\s*", re.IGNORECASE)
 
@@ -80,6 +78,12 @@ def _parse(text: str, file: str, line: int) -> ast.Module:
 
 @functools.lru_cache(maxsize=16)  # the editor checks after every change
 def _line_that_boards_refuse(text: str) -> int | None:
+    try:
+        import subprocess
+
+        import mpy_cross
+    except ImportError:  # in a browser; the box reports such a line when it loads the script
+        return None
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "script.py")
         source.write_text(text, encoding="utf-8")

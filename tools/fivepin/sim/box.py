@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from fivepin.board.model import Board, output_names, source_names
-from fivepin.image.contents import sealed_slot
 from fivepin.setup.compiler import compile_setup, default_tables
 from fivepin.setup.model import Setup
+from fivepin.setup.slots import sealed_slot
 from fivepin.sim.hangs import HangWatch
 from fivepin.sim.stopwatch import Stopwatch
 from fivepin.sim.wires import LINE_BREAK, RECEIVED_AFTER_US, TRANSFER_US, DinCable, MemoryFlash, to_packets

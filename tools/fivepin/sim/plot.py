@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fivepin.describe import note_name
-from fivepin.image.saving import save_file
+from fivepin.files import save_file
 from fivepin.sim.session import LOAD_WINDOW_US, Outcome, PortLog
 from fivepin.sim.summary import load_of
 from fivepin.traffic import label

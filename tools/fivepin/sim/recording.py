@@ -4,7 +4,7 @@ import io
 from collections.abc import Sequence
 from pathlib import Path
 
-from fivepin.image.saving import save_file
+from fivepin.files import save_file
 from fivepin.midi import SYSEX
 from fivepin.traffic import Heard
 

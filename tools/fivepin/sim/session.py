@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 
 from fivepin.board.model import Board, output_names, source_names
 from fivepin.midi import BYTE_US, FIRST_REAL_TIME
-from fivepin.remote.client import Client
-from fivepin.remote.links import SimLink
 from fivepin.setup.model import MAX_SYSEX_GAP_MS, Setup
 from fivepin.sim.box import SimBox
 from fivepin.sim.playlist import cue
@@ -102,8 +100,7 @@ class Session:
             log.messages = counts.messages
             log.discards = {reason: count for reason, count in counts.discards.items() if count}
             log.delays = list(box.delays(log.name)) if log.is_output else []
-        box.set_computer(True)  # only to ask, now that the counts are taken
-        outcome.error = Client(SimLink(box)).last_error()
+        outcome.error = box.device.last_error.decode(errors="replace")
         return outcome
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from fivepin.errors import FivepinError
 from fivepin.midi import SYSEX
-from fivepin.setup.problems import Mistake
-from fivepin.setup.text import decode_lines
+from fivepin.reading.problems import Mistake
+from fivepin.reading.text import decode_lines
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _MESSAGE = re.compile(

@@ -3,15 +3,13 @@
 import re
 import tomllib
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from fivepin.errors import FivepinError
-from fivepin.setup.model import MAX_FILE_BYTES
-from fivepin.setup.problems import Mistake, SetupError
-from fivepin.setup.syntax import explain
-from fivepin.setup.text import COMMENT, STRING, decode_text
+from fivepin.reading.problems import Mistake, SetupError
+from fivepin.reading.syntax import explain
+from fivepin.reading.text import COMMENT, STRING, decode_text
 
+MAX_FILE_BYTES = 256 * 1024
 _MAX_DEPTH = 16  # far deeper than any setup; tomllib takes minutes or overflows on thousands
 _TOKEN = re.compile(rf"{COMMENT}|{STRING}|[\w+:-]+|[^ \t]")
 _Place = tuple[str | int, ...]
@@ -24,17 +22,6 @@ class Value:
     key: str
     line: int
     content: Any
-
-
-def read_limited(path: Path, limit: int) -> bytes:
-    """At most one byte more than the limit, so that a huge file is refused at once."""
-    if path.is_dir():
-        raise FivepinError(f"{path}: this is a folder; name a file")
-    try:
-        with path.open("rb") as file:
-            return file.read(limit + 1)
-    except OSError as error:
-        raise FivepinError(f"{path}: cannot read it: {error.strerror}") from None
 
 
 def parse_document(data: bytes, filename: str) -> Value:

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from fivepin.setup.document import Value
-from fivepin.setup.problems import Mistake, Report, suggestion
+from fivepin.reading.document import Value
+from fivepin.reading.problems import Mistake, Report, suggestion
 
 T = TypeVar("T")
 D = TypeVar("D")

@@ -2,8 +2,8 @@
 
 import re
 
-from fivepin.setup.problems import Mistake
-from fivepin.setup.text import COMMENT, STRING
+from fivepin.reading.problems import Mistake
+from fivepin.reading.text import COMMENT, STRING
 
 _PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
 _REMEDIES = {  # by how tomllib's message starts

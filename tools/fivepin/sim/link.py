@@ -1,13 +1,9 @@
-"""The ways to a box: a real one over USB, or a simulated one."""
+"""The way from a protocol client to a simulated box."""
 
 from collections import deque
 
-from fivepin.remote.link import Link, LinkError
-from fivepin.remote.usb import open_box
 from fivepin.sim.box import SimBox
 from fivepin_firmware.engine.parser import Parser
-
-__all__ = ["Link", "LinkError", "SimLink", "open_box"]
 
 _POLL_US = 250
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from fivepin.setup.problems import Mistake
+from fivepin.reading.problems import Mistake
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16's, which it begins with

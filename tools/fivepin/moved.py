@@ -1,0 +1,36 @@
+"""Keeps released import paths working after a module has moved. Nothing in Fivepin imports by them."""
+
+import importlib
+import sys
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+# The old module, and the modules that now hold its names.
+_MOVED = {
+    "fivepin.image.saving": ("fivepin.files",),
+    "fivepin.remote.links": ("fivepin.remote.link", "fivepin.remote.usb", "fivepin.sim.link"),
+    "fivepin.setup.document": ("fivepin.files", "fivepin.reading.document"),
+    "fivepin.setup.problems": ("fivepin.reading.problems",),
+    "fivepin.setup.syntax": ("fivepin.reading.syntax",),
+    "fivepin.setup.text": ("fivepin.reading.text",),
+    "fivepin.setup.values": ("fivepin.reading.values",),
+}
+
+
+class _OldPaths:
+    """An import finder, so that a module is loaded only when a program asks for its old path."""
+
+    def find_spec(self, name: str, _path: object, _target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in _MOVED else None  # type: ignore[arg-type]
+
+    def create_module(self, _spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        for home in _MOVED[module.__name__]:
+            names = vars(importlib.import_module(home))
+            vars(module).update({name: value for name, value in names.items() if not name.startswith("_")})
+
+
+def keep_old_paths() -> None:
+    sys.meta_path.append(_OldPaths())
