@@ -56,7 +56,7 @@ class Bench:
         self._left = defaultdict(bytes)
         self._run = None
         if box == "sim":
-            self.connection = Connection(self._tapped(Simulation(board, self.document.verdict.setup)))
+            self.connection = Connection(self._tapped(Simulation(board)))
         else:
             self.cable = cable or Cable(board)
             self.cable.plugged = box == "cable"

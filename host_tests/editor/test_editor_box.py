@@ -51,6 +51,7 @@ def test_reading_brings_the_boxs_text_and_can_be_undone(editor):
 def test_without_a_file_it_shows_what_the_box_holds_scripts_included(editor, tmp_path):
     (tmp_path / "chords.py").write_text(SCRIPT)
     first = editor(THRU + 'script = "chords.py:triad"\n', box="cable")
+    first.do("allow", scripts=[SCRIPT])
     first.do("send")
     first.connection.close()
     first.file.unlink()

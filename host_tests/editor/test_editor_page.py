@@ -74,9 +74,7 @@ def test_a_split_built_by_clicking_plays_the_right_notes_on_the_right_outputs(ed
     shows(page, ".inspector h2", "OUT 2")
     page.mouse.click(*key(page, ".inspector", 60))
     expect(button(page, "IN 1 to OUT 2")).to_have_text("≥ C4")
-    shows(page, ".sync", "The box has another setup")
-    click(page, "Send to box")
-    shows(page, ".sync", "The box has this setup")
+    shows(page, ".sync", "Edits play at once")
 
     for note in (35, 59, 60):
         page.mouse.click(*key(page, ".player", note))
@@ -153,8 +151,6 @@ def test_presets_and_the_transport(editor, visit):
     expect(tabs).to_have_text(["solo", "main", "Preset 3"])
     field(page, "Switch presets from").select_option(label="IN 2")
     field(page, "Preset without a computer").select_option(label="main")
-    expect(button(page, "Play this preset")).to_be_disabled()
-    click(page, "Send to box")
     shows(page, ".activation", "Playing")
     assert (bench.setup.preset_select, bench.setup.standalone_preset) == (PresetSelect("in2", 16), 1)
 
@@ -170,7 +166,7 @@ def test_presets_and_the_transport(editor, visit):
     click(page, "Delete this preset")
     expect(tabs).to_have_text(["solo", "main"])
     click(page, "Undo")
-    shows(page, ".sync", "The box has this setup")
+    shows(page, ".sync", "Edits play at once")
 
 
 def test_it_works_by_keyboard(editor, visit):

@@ -37,11 +37,7 @@ def run(args: argparse.Namespace) -> int:
     from fivepin.remote.usb import open_box
 
     document, board = open_document(args.file and args.file.expanduser(), args.board)
-    if args.sim:
-        can_start_with_it = document.verdict.compiled and document.draft.data
-        connection = Connection(Simulation(board, document.verdict.setup if can_start_with_it else None))
-    else:
-        connection = Connection(partial(open_box, args.box))
+    connection = Connection(Simulation(board) if args.sim else partial(open_box, args.box))
     for name in ("SIGTERM", "SIGHUP"):  # a closed terminal rescues unsaved edits, as Ctrl+C does
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)

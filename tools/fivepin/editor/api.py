@@ -1,90 +1,27 @@
-"""What the page can ask for. Each public method of `Api` answers POST /api/<its name>."""
+"""What the page can ask for. Each public method of `Api` answers the request of its name."""
 
 import base64
-import secrets
-import threading
-import time
-from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from fivepin.board.files import board_names, load_board
 from fivepin.data import data_path
 from fivepin.editor.connection import Connection
+from fivepin.editor.consent import Consent
 from fivepin.editor.document import NEW_NAME, Document, checked_size, read_draft
 from fivepin.editor.draft import Draft, Target
-from fivepin.editor.view import document_view
 from fivepin.errors import FivepinError
 from fivepin.remote.saved import script_files
 from fivepin.setup.compiler import file_bytes_of
+from fivepin.setup.model import Setup
 from fivepin.sim.files import read_events
 
 Answer = dict[str, Any] | None
 
-_DISK_SECONDS = 0.5
-
-
-class Editor:
-    """Answers requests from any thread. Every answer tells the page how the box and the document stand."""
-
-    def __init__(self, document: Document, connection: Connection) -> None:
-        self.document, self.connection = document, connection
-        self._api = Api(document, connection)
-        self._lock = threading.Lock()
-        self._run = secrets.token_hex(4)  # so that a page left open notices a new server
-        self._looked_at = 0.0
-        self._is_first_box = True
-
-    def knows(self, name: str) -> bool:
-        return name == "live" or (not name.startswith("_") and name in vars(Api))
-
-    def answer(self, name: str, arguments: dict[str, Any]) -> dict[str, Any]:
-        if name == "live":
-            return self._live(**arguments)
-        with self._lock:
-            revision = self.document.revision
-            return (getattr(self._api, name)(**arguments) or {}) | self._news(revision)
-
-    def _live(
-        self,
-        page: str = "",
-        run: str | None = None,
-        revision: int | None = None,
-        seen: list[int] | None = None,
-        watch: str | None = None,
-    ) -> dict[str, Any]:
-        if not isinstance(watch, str | None):
-            raise FivepinError("The monitor's filter must name a port.")
-        self.connection.page_asked(page, watch)
-        if run != self._run:
-            revision = seen = None
-        with self._lock:
-            self._follow_box()
-            if time.monotonic() - self._looked_at > _DISK_SECONDS:
-                self._looked_at = time.monotonic()
-                self.document.look_at_disk()
-            news = self._news(revision)
-        return news | {"traffic": self.connection.feed.since(seen)}
-
-    def _news(self, revision: int | None) -> dict[str, Any]:
-        news = {"box": self.connection.view()}
-        if revision != self.document.revision:
-            news["doc"] = document_view(self.document) | {"run": self._run}
-        return news
-
-    def _follow_box(self) -> None:
-        """The box decides the board. Started without a file, the editor shows what the box holds."""
-        if poller := self.connection.poller:
-            self.document.set_target(Target(poller.info.board, poller.info.pairs))
-            if self._is_first_box and not (self.document.named or self.document.draft.data):
-                with suppress(FivepinError):
-                    self._api.read()
-            self._is_first_box = False
-
 
 class Api:
-    def __init__(self, document: Document, connection: Connection) -> None:
-        self._document, self._connection = document, connection
+    def __init__(self, document: Document, connection: Connection, consent: Consent) -> None:
+        self._document, self._connection, self._consent = document, connection, consent
         self._folder = document.path.parent
 
     def edit(self, action: str, arguments: dict[str, Any], revision: int) -> None:
@@ -112,6 +49,7 @@ class Api:
 
     def open(self, name: str | None = None, data: str | None = None, example: str | None = None) -> None:
         """A file in the folder, a copy of one that the browser sends, an example, or a new setup."""
+        self._consent.forget_files()
         if example is not None:
             self._document.start(self._in_folder(example), self._example(example))
         elif name is None:
@@ -130,14 +68,16 @@ class Api:
     def keep(self) -> None:
         self._document.keep_mine()
 
+    def allow(self, scripts: list[str]) -> None:
+        """It takes the texts that the page showed, so that nothing unseen is allowed."""
+        self._consent.allow(scripts)
+
     def send(self, preset: int = 0) -> None:
         """The box goes on with the preset that is on the screen."""
-        verdict = self._document.verdict
-        if verdict.setup is None or verdict.compiled is None:
-            raise FivepinError(f"Not sent: {verdict.problems[0].message}")
+        setup, compiled = self._fit_to_run("Not sent")
         with self._connection.box() as box:
-            box.client.push(verdict.compiled)
-            if len(verdict.setup.presets) > 1:
+            box.client.push(compiled)
+            if len(setup.presets) > 1:
                 box.client.preset(preset)
 
     def read(self) -> None:
@@ -145,6 +85,7 @@ class Api:
             compiled = box.client.pull()
         if compiled is None:
             raise FivepinError("The box has no setup to read: it uses its built-in routes.")
+        self._consent.forget_files()
         self._document.adopt(Draft(file_bytes_of(compiled), script_files(compiled, Path())))
 
     def command(self, name: str, value: Any = None) -> None:
@@ -172,6 +113,14 @@ class Api:
     def hush(self, port: str) -> None:
         with self._connection.simulated() as simulation:
             simulation.hush(port)
+
+    def _fit_to_run(self, refusal: str) -> tuple[Setup, bytes]:
+        verdict = self._document.verdict
+        if verdict.setup is None or verdict.compiled is None:
+            raise FivepinError(f"{refusal}: {verdict.problems[0].message}")
+        if waiting := self._consent.waiting(verdict.setup):
+            raise FivepinError(f"{refusal}: read and allow {' and '.join(waiting)} first.")
+        return verdict.setup, verdict.compiled
 
     def _in_folder(self, name: str) -> Path:
         """The page reaches only setup files, and only in the folder that the editor was started on."""

@@ -18,12 +18,15 @@ _TICK_SECONDS = 0.01
 
 
 class Connection:
-    """One thread polls. Others take turns with it through `box()` and `simulated()`."""
+    """One thread polls. Others take turns with it through `box()` and `simulated()`.
+
+    Where there are no threads, the owner calls `step()` itself in place of `start()`.
+    """
 
     def __init__(self, find: Callable[[], Link] | Simulation) -> None:
         self.feed = Feed()
         self._find = find
-        self._simulation = find if isinstance(find, Simulation) else None
+        self.simulation = find if isinstance(find, Simulation) else None
         self._poller: Poller | None = None
         self._without: dict[str, Any] = {"state": "absent", "reason": ""}
         self._retry_at = 0.0
@@ -39,10 +42,30 @@ class Connection:
     def close(self) -> None:
         self._closing.set()
         self._thread.join()
-        if self._poller:
-            with suppress(FivepinError):
-                self._poller.rest()
-            self._poller.client.link.close()
+        self._let_go()
+
+    def use(self, find: Callable[[], Link] | Simulation) -> None:
+        """Changes to another box."""
+        with self._lock:
+            self._let_go()
+            self._find, self._poller, self._without = find, None, {"state": "absent", "reason": ""}
+            self.simulation = find if isinstance(find, Simulation) else None
+            self._connect()
+
+    def look_now(self) -> None:
+        """For when something was just plugged in."""
+        self._retry_at = 0.0
+
+    def step(self) -> None:
+        with self._lock:
+            try:
+                self._tick({wanted for _, wanted in self._open_pages().values()})
+            except FivepinError as error:
+                self._lose(error)
+            except Exception as error:  # polling must go on, or the page would show stale news
+                if self._poller:
+                    self._poller.show_error(repr(error))
+                self._lose(LinkError(repr(error)))
 
     def page_asked(self, page: str, wanted: str | None) -> None:
         self._pages = self._open_pages() | {page: (time.monotonic(), wanted)}
@@ -54,8 +77,8 @@ class Connection:
     def view(self) -> dict[str, Any]:
         poller = self._poller
         view = poller.view if poller else self._without
-        if self._simulation:
-            return view | {"simulated": True, "songs": self._simulation.songs_view()}
+        if self.simulation:
+            return view | {"simulated": True, "songs": self.simulation.songs_view()}
         return view
 
     @contextmanager
@@ -72,25 +95,23 @@ class Connection:
 
     @contextmanager
     def simulated(self) -> Iterator[Simulation]:
-        if self._simulation is None:
+        if self.simulation is None:
             raise FivepinError("Only a simulated box can be played from here; start the editor with --sim.")
         with self._lock:
-            yield self._simulation
+            yield self.simulation
 
     def _open_pages(self) -> dict[str, tuple[float, str | None]]:
         return {page: ask for page, ask in self._pages.items() if time.monotonic() - ask[0] < PAGE_SECONDS}
 
     def _run(self) -> None:
         while not self._closing.wait(_TICK_SECONDS if self._open_pages() else 10 * _TICK_SECONDS):
-            with self._lock:
-                try:
-                    self._tick({wanted for _, wanted in self._open_pages().values()})
-                except FivepinError as error:
-                    self._lose(error)
-                except Exception as error:  # this thread must live on, or the page would show stale news
-                    if self._poller:
-                        self._poller.show_error(repr(error))
-                    self._lose(LinkError(repr(error)))
+            self.step()
+
+    def _let_go(self) -> None:
+        if self._poller:
+            with suppress(FivepinError):
+                self._poller.rest()
+            self._poller.client.link.close()
 
     def _tick(self, wanted: set[str | None]) -> None:
         if not wanted:
@@ -98,11 +119,11 @@ class Connection:
                 self._poller.rest()
         elif self._poller:
             self._poller.poll(wanted.pop() if len(wanted) == 1 else None)
-            if self._simulation:
-                self._simulation.keep_step()
+            if self.simulation:
+                self.simulation.keep_step()
         elif time.monotonic() >= self._retry_at:
-            self._retry_at = time.monotonic() + RETRY_SECONDS
             self._connect()
+            self._retry_at = time.monotonic() + RETRY_SECONDS
 
     def _connect(self) -> None:
         link = None
@@ -119,7 +140,7 @@ class Connection:
             self._without = {"state": state, "reason": str(error)}
 
     def _lose(self, error: FivepinError) -> None:
-        if self._poller and not self._simulation:  # a simulated box is only ever busy
+        if self._poller and not self.simulation:  # a simulated box is only ever busy
             self._without = {"state": "lost", "reason": str(error)}
             link, self._poller = self._poller.client.link, None
             link.close()

@@ -9,8 +9,8 @@ from pathlib import Path
 from fivepin.arguments import DEFAULT_BOARD
 from fivepin.board.files import board_names, load_board
 from fivepin.board.model import Board
-from fivepin.editor.api import Editor
 from fivepin.editor.connection import Connection
+from fivepin.editor.dispatch import Editor
 from fivepin.editor.document import NEW_NAME, Document
 from fivepin.editor.draft import Target
 from fivepin.editor.server import EditorServer

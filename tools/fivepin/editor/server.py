@@ -10,8 +10,7 @@ from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 from typing import Any
 
-from fivepin.editor.api import Editor
-from fivepin.editor.document import Conflict
+from fivepin.editor.dispatch import Editor
 from fivepin.errors import FivepinError
 
 ADDRESS = "127.0.0.1"
@@ -84,20 +83,10 @@ class _Handler(BaseHTTPRequestHandler):
         elif int(length) > MAX_REQUEST_BYTES:
             self._refuse(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, "That is too large for the editor.")
         else:
-            self._send_json(*self._answer(name, self.rfile.read(int(length))))
+            self._send_json(*self.server.editor.reply(name, self.rfile.read(int(length))))
 
     def log_message(self, format: str, *args: Any) -> None:
         pass
-
-    def _answer(self, name: str, body: bytes) -> tuple[HTTPStatus, dict[str, Any]]:
-        try:
-            return HTTPStatus.OK, self.server.editor.answer(name, json.loads(body))
-        except FivepinError as error:
-            return HTTPStatus.CONFLICT, {"error": str(error), "conflict": isinstance(error, Conflict)}
-        except OSError as error:
-            return HTTPStatus.CONFLICT, {"error": f"{error.filename}: {error.strerror}"}
-        except Exception as error:  # the page and the user's edits outlive a request that makes no sense
-            return HTTPStatus.BAD_REQUEST, {"error": f"That could not be done: {error!r}"}
 
     def _is_from_our_page(self, needs_origin: bool) -> bool:
         """Host stops a site whose name is pointed at this computer; Origin stops any other site's script."""

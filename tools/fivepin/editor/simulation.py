@@ -66,7 +66,7 @@ class Song:
 class Simulation(SimLink):
     """Not thread-safe, like the box inside it."""
 
-    def __init__(self, board: Board, setup: Setup | None) -> None:
+    def __init__(self, board: Board, setup: Setup | None = None) -> None:
         super().__init__(SimBox(board, setup))
         self._sources, self._outputs = source_names(board.pairs)[:-1], output_names(board.pairs)
         self._songs: dict[str, Song] = {}

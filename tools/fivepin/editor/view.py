@@ -28,6 +28,10 @@ def fingerprint(size: int, checksum: int) -> str:
     return f"{size}:{checksum}"
 
 
+def fingerprint_of(compiled: bytes) -> str:
+    return fingerprint(len(compiled), checksum_of(compiled))
+
+
 def document_view(document: Document) -> dict[str, Any]:
     (name, pairs), verdict = document.target, document.verdict
     _, bridge = default_presets(pairs)
@@ -47,7 +51,7 @@ def document_view(document: Document) -> dict[str, Any]:
         "text": document.draft.text(),
         "problems": [asdict(problem) for problem in verdict.problems],
         "setup": verdict.setup and _setup_view(verdict.setup, document.draft.toml(), pairs),
-        "fingerprint": verdict.compiled and fingerprint(len(verdict.compiled), checksum_of(verdict.compiled)),
+        "fingerprint": verdict.compiled and fingerprint_of(verdict.compiled),
         "board": {"name": name, "sources": source_names(pairs), "outputs": output_names(pairs)},
         "boards": sorted({name, *board_names()}),
         "built_in": {"routes": [_route_view(route) for route in bridge.routes]},

@@ -1,6 +1,8 @@
 // What the user can do to the document and the box.
 
 import { base64Of, call, inTurn, request } from "./api.js";
+import { askToAllow } from "./box.js";
+import { host } from "./host.js";
 import { routesAt, shownPreset, store, toast, update } from "./store.js";
 
 /** `args` may be a function, so that quick clicks each build on the one before. `then` runs on success. */
@@ -58,6 +60,7 @@ function confirm(title, text, yes, action) {
 }
 
 export function save(name = null, overwrite = false) {
+  if (host.files) return host.files.save();
   return inTurn(async () => {
     if (name === null && !store.doc.file.named) return update({ dialog: { kind: "save" } });
     try {
@@ -70,7 +73,12 @@ export function save(name = null, overwrite = false) {
   });
 }
 
+export function saveAs() {
+  return host.files ? host.files.saveAs() : update({ dialog: { kind: "save" } });
+}
+
 export function chooseFile() {
+  if (host.files) return host.files.choose();
   return inTurn(async () => update({ dialog: { kind: "open", ...(await request("files")) } }));
 }
 
@@ -95,7 +103,7 @@ export async function takeFile(file, port) {
 }
 
 export async function send() {
-  if (store.sending) return;
+  if (store.sending || askToAllow(send)) return;
   update({ sending: true });
   if (await inTurn(() => request("send", { preset: store.preset })))
     toast("Sent. The box plays this setup now.");

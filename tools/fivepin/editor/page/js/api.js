@@ -1,24 +1,20 @@
-// Requests to the server.
+// Requests to the editor's Python.
 
+import { host } from "./host.js";
 import { store, toast, update } from "./store.js";
 
-export async function request(path, body = {}) {
-  let response;
+export async function request(name, body = {}) {
+  let answer;
   try {
-    response = await fetch(`api/${path}`, {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify(body),
-    });
+    answer = await host.ask(name, { ...body, showing: store.preset });
   } catch {
     update({ offline: true });
-    throw new Error("The editor's server does not answer.");
+    throw new Error(host.stopped);
   }
-  const answer = await response.json();
   update({ offline: false });
   if (answer.doc) showDocument(answer.doc);
-  if (answer.box) update({ box: answer.box });
-  if (!response.ok) throw Object.assign(new Error(answer.error), { conflict: answer.conflict });
+  if (answer.box) update({ box: answer.box, unallowed: answer.unallowed });
+  if (answer.error) throw Object.assign(new Error(answer.error), { conflict: answer.conflict });
   return answer;
 }
 

@@ -1,10 +1,12 @@
 // The top bar (file, undo, box), the transport, and banners.
 
-import { chooseFile, command, read, redo, save, send, undo } from "./actions.js";
+import { chooseFile, command, read, redo, save, saveAs, send, undo } from "./actions.js";
 import { call } from "./api.js";
+import { consentBanner, syncState } from "./box.js";
 import { button, icon, iconButton, menu, numberField } from "./controls.js";
 import { h } from "./dom.js";
-import { inSync, store, update } from "./store.js";
+import { host } from "./host.js";
+import { inSync, store } from "./store.js";
 import { switchTheme } from "./theme.js";
 
 export function topBar() {
@@ -26,7 +28,7 @@ export function topBar() {
       {},
       button("", "Open", chooseFile, { title: "Ctrl+O" }),
       button("", "Save", save, { title: "Ctrl+S" }),
-      button("", "Save as", () => update({ dialog: { kind: "save" } })),
+      button("", "Save as", saveAs),
       iconButton("undo", "Undo", undo, { disabled: !can_undo }),
       iconButton("redo", "Redo", redo, { disabled: !can_redo }),
       iconButton("theme", "Switch between light and dark", switchTheme),
@@ -35,30 +37,13 @@ export function topBar() {
       "div.buttons.box",
       {},
       syncState(),
+      host.boxButtons(),
       button("", "Read from box", read, { disabled: absent || store.box.holds === null }),
       button(inSync() ? "" : ".primary", store.sending ? "Sending…" : "Send to box", send, {
         disabled: absent || !fingerprint,
         title: fingerprint ? "Ctrl+Enter" : "Fix the setup's problems first",
       }),
     ),
-  );
-}
-
-function syncState() {
-  const { box } = store;
-  const which = `${box.simulated ? "Simulated " : ""}${box.board}`;
-  const [kind, headline, detail] = store.offline
-    ? ["absent", "Box unknown", "The server has stopped"]
-    : box.state !== "connected"
-      ? ["absent", box.state === "lost" ? "Box unplugged" : "No box", "Editing the file only"]
-      : inSync()
-        ? ["same", "The box has this setup", which]
-        : ["differs", box.holds === null ? "The box has no setup yet" : "The box has another setup", which];
-  return h(
-    `div.sync.${kind}`,
-    { role: "status", title: box.reason },
-    icon({ absent: "minus", same: "check", differs: "warning" }[kind]),
-    h("span", {}, h("b", {}, headline), h("small", {}, detail)),
   );
 }
 
@@ -96,8 +81,9 @@ export function banners() {
   return h(
     "div.banners",
     {},
-    store.offline &&
-      banner("fivepin edit has stopped, so nothing can be changed. The Text view still has your setup."),
+    store.offline && banner(host.stopped),
+    host.banners(banner),
+    consentBanner(banner),
     doc.file.changed_on_disk &&
       banner(
         `Another program has changed or removed ${doc.file.name}.`,

@@ -1,8 +1,10 @@
 // Open, Save as, and questions before something is lost.
 
 import { open, save, takeFile } from "./actions.js";
+import { consenting } from "./box.js";
 import { button, fileButton, section } from "./controls.js";
 import { h } from "./dom.js";
+import { host } from "./host.js";
 import { store, update } from "./store.js";
 
 /** Closes the dialog first, which gives the focus back and lets `action` open another. */
@@ -17,7 +19,8 @@ function closing(action = () => {}) {
 export function dialog() {
   const shown = store.dialog;
   if (!shown) return null;
-  const [title, content, buttons] = { open: opening, save: saving, confirm: confirming }[shown.kind](shown);
+  const kinds = { open: opening, save: saving, confirm: confirming, consent: consenting, ...host.dialogs };
+  const [title, content, buttons] = kinds[shown.kind](shown, closing);
   return h(
     "dialog",
     {

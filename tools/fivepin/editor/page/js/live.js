@@ -1,6 +1,7 @@
 // Asks the server for news while the page is in sight. When no page asks, the box is left alone.
 
 import { request } from "./api.js";
+import { host } from "./host.js";
 import { record, watchedPort } from "./monitor.js";
 import { store, update } from "./store.js";
 
@@ -10,7 +11,7 @@ let seen = null;
 export async function follow() {
   let wait = 100;
   try {
-    if (!document.hidden || !store.doc) await poll();
+    if (!document.hidden || !store.doc || host.keepsPlaying()) await poll();
     if (store.box.state !== "connected") wait = 400;
   } catch {
     update({ box: { state: "absent" } });

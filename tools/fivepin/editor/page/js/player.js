@@ -4,6 +4,7 @@ import { takeFile } from "./actions.js";
 import { call } from "./api.js";
 import { button, fileButton, icon, iconButton, menu } from "./controls.js";
 import { h } from "./dom.js";
+import { host } from "./host.js";
 import { piano } from "./piano.js";
 import { store, update } from "./store.js";
 import { portName, range } from "./words.js";
@@ -87,6 +88,7 @@ export function player() {
         iconButton("left", "Letter keys an octave down (Z)", () => shift(-12)),
         iconButton("right", "Letter keys an octave up (X)", () => shift(12)),
       ),
+      host.playerTools(),
     ),
     piano({
       first: 24,

@@ -3,6 +3,7 @@
 export const store = {
   doc: null, // the server's view of the setup
   box: { state: "absent" }, // and of the box
+  unallowed: {}, // the texts of scripts that may not run yet, by file
   offline: false, // the server does not answer
   preset: 0,
   selected: null, // { source, output, layer }, or { port, side }

@@ -1,0 +1,101 @@
+"""Answers the page's requests, whether they come by HTTP or as messages to a browser's worker."""
+
+import json
+import secrets
+import threading
+import time
+from contextlib import suppress
+from http import HTTPStatus
+from typing import Any
+
+from fivepin.editor.api import Api
+from fivepin.editor.audition import Audition
+from fivepin.editor.connection import Connection
+from fivepin.editor.consent import Consent
+from fivepin.editor.document import Conflict, Document
+from fivepin.editor.draft import Target
+from fivepin.editor.view import document_view
+from fivepin.errors import FivepinError
+
+_DISK_SECONDS = 0.5
+
+
+class Editor:
+    """Answers requests from any thread. Every answer tells the page how the box and the document stand."""
+
+    def __init__(self, document: Document, connection: Connection, api: type[Api] = Api) -> None:
+        self.document, self.connection, self.consent = document, connection, Consent()
+        self._api = api(document, connection, self.consent)
+        self._audition = Audition(connection)
+        self._lock = threading.Lock()
+        self._run = secrets.token_hex(4)  # so that a page left open notices a new server
+        self._looked_at = 0.0
+        self._is_first_box = True
+
+    def knows(self, name: str) -> bool:
+        return name == "live" or (not name.startswith("_") and callable(getattr(self._api, name, None)))
+
+    def reply(self, name: str, body: str | bytes) -> tuple[HTTPStatus, dict[str, Any]]:
+        """`body` is the arguments in JSON. It never raises: the user's edits outlive any request."""
+        try:
+            return HTTPStatus.OK, self._answer(name, **json.loads(body))
+        except FivepinError as error:
+            return HTTPStatus.CONFLICT, {"error": str(error), "conflict": isinstance(error, Conflict)}
+        except OSError as error:
+            return HTTPStatus.CONFLICT, {"error": f"{error.filename}: {error.strerror}"}
+        except Exception as error:
+            return HTTPStatus.BAD_REQUEST, {"error": f"That could not be done: {error!r}"}
+
+    def _answer(self, request: str, /, showing: int | None = None, **arguments: Any) -> dict[str, Any]:
+        """`showing` is the preset on the screen: the one to hear after a change."""
+        if request == "live":
+            return self._live(showing, **arguments)
+        with self._lock:
+            revision = self.document.revision
+            self._let_it_play(None)  # the box may be new
+            answer = getattr(self._api, request)(**arguments) or {}
+            is_new_setup = not (self.document.can_undo or self.document.can_redo)
+            return answer | self._news(revision, 0 if is_new_setup else showing)
+
+    def _live(
+        self,
+        showing: int | None,
+        page: str = "",
+        run: str | None = None,
+        revision: int | None = None,
+        seen: list[int] | None = None,
+        watch: str | None = None,
+    ) -> dict[str, Any]:
+        if not isinstance(watch, str | None):
+            raise FivepinError("The monitor's filter must name a port.")
+        self.connection.page_asked(page, watch)
+        if run != self._run:
+            revision = seen = None
+        with self._lock:
+            self._follow_box()
+            if time.monotonic() - self._looked_at > _DISK_SECONDS:
+                self._looked_at = time.monotonic()
+                self.document.look_at_disk()
+            news = self._news(revision, showing)
+        return news | {"traffic": self.connection.feed.since(seen)}
+
+    def _news(self, revision: int | None, showing: int | None) -> dict[str, Any]:
+        self._let_it_play(showing)
+        news = {"box": self.connection.view(), "unallowed": self.consent.waiting(self.document.verdict.setup)}
+        if revision != self.document.revision:
+            news["doc"] = document_view(self.document) | {"run": self._run}
+        return news
+
+    def _let_it_play(self, showing: int | None) -> None:
+        if not self.consent.waiting(self.document.verdict.setup):
+            self._audition.follow(self.document.verdict, showing)
+
+    def _follow_box(self) -> None:
+        """The box decides the board. Started without a file, the editor shows what a real box holds."""
+        if poller := self.connection.poller:
+            self.document.set_target(Target(poller.info.board, poller.info.pairs))
+            if self._is_first_box and not self.connection.simulation:
+                self._is_first_box = False
+                if not (self.document.named or self.document.draft.data):
+                    with suppress(FivepinError):
+                        self._api.read()
