@@ -10,6 +10,7 @@ MAX_PRESETS = 128
 MAX_ROUTES = router.MAX_ROUTES  # in one preset, the shared ones included
 MAX_SCRIPTS = layout.SCRIPT_SLOTS  # routes with a script in one preset
 MAX_SCRIPT_BYTES = 16 * 1024
+EFFECT_PREFIX = "effect:"  # of an effect's file, which no file of the user's can have
 MAX_PRIORITY = 7
 MAX_CLOCK_DIVIDER = 96
 MAX_SYSEX_GAP_MS = 5000
@@ -35,6 +36,13 @@ class Script:
     file: str  # as the setup names it
     function: str
     text: str
+    # The parameters that the route sets. They are no part of its signature, which is made from its repr.
+    settings: tuple[tuple[str, int | str | bool], ...] = field(default=(), repr=False)
+
+    @property
+    def effect(self) -> str | None:
+        """The effect's name, if this is no file of the user's."""
+        return self.function if self.file.startswith(EFFECT_PREFIX) else None
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ _OPTIONS: dict[str, Callable[[Value], Any]] = {  # named as Route's fields
     "clock_divider": integer(1, MAX_CLOCK_DIVIDER),
     "priority": _priority,
 }
-ROUTE_KEYS = ("from", "to", *_OPTIONS, "script")
+ROUTE_KEYS = ("from", "to", *_OPTIONS, "script", "parameters", "effect")
 
 
 def read_route(
@@ -65,6 +65,6 @@ def read_route(
     return Route(
         sources=table.get("from", ports.sources, ()),
         outputs=table.get("to", ports.outputs, ()),
-        script=table.get("script", scripts.script, None),
+        script=scripts.for_route(table, report),
         **table.given(_OPTIONS),
     )

@@ -11,10 +11,12 @@ from pathlib import Path, PurePosixPath
 from fivepin.errors import FivepinError
 from fivepin.files import read_limited
 from fivepin.reading.document import Value
-from fivepin.reading.problems import Mistake, suggestion
+from fivepin.reading.problems import Mistake, Report, suggestion
 from fivepin.reading.text import decode_lines
-from fivepin.reading.values import wrong
+from fivepin.reading.values import Table, wrong
 from fivepin.setup.model import MAX_SCRIPT_BYTES, Script
+from fivepin.setup.script_declarations import declarations_in
+from fivepin.setup.script_effects import read_effect, read_settings
 
 _REFERENCE = re.compile(r"\s*([^:\0]{1,120}\.py)\s*:\s*([^\W\d]\w*)(?:\(\))?\s*", re.IGNORECASE)
 
@@ -23,6 +25,21 @@ class ScriptFiles:
     def __init__(self, folder: Path | None) -> None:
         self._folder = folder
         self._read: dict[str, tuple[str, set[str]]] = {}
+
+    def for_route(self, route: Table, report: Report) -> Script | None:
+        """From its keys `script` and `parameters`, or `effect`."""
+        if "effect" in route.values and "script" in route.values:
+            line = max(route.values[key].line for key in ("effect", "script"))
+            report.add(line, "a route takes an effect or a script, not both; remove one")
+        script = route.get("script", self.script, None)
+        if script:
+            return route.get("parameters", lambda value: read_settings(script, value, report), script)
+        if "parameters" in route.values and "script" not in route.values:
+            example = 'effect = { name = "echo", repeats = 2 }'
+            report.add(
+                route.values["parameters"].line, f"parameters are for a script; an effect's go like {example}"
+            )
+        return route.get("effect", lambda value: read_effect(value, report), None)
 
     def script(self, value: Value) -> Script:
         reference = _REFERENCE.fullmatch(value.content[:200]) if isinstance(value.content, str) else None
@@ -39,6 +56,12 @@ class ScriptFiles:
                 raise Mistake(
                     value.line, f"{file}:{refused}: MicroPython lacks this syntax; write it plainer"
                 )
+            try:
+                declarations_in(text)
+            except Mistake as mistake:
+                raise Mistake(
+                    value.line, f"{file}:{mistake.problem.line}: {mistake.problem.message}"
+                ) from None
             self._read[file] = text, functions
         text, functions = self._read[file]
         if function not in functions:

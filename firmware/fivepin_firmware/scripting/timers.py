@@ -1,0 +1,153 @@
+"""Timers for scripts. A call that yields `wait(...)` or `beat(...)` is put aside until it is due."""
+
+from typing import Any
+
+from fivepin_firmware.engine.ticks import TICKS_MASK, reached, since
+from fivepin_firmware.portable import const
+from fivepin_firmware.scripting.clock import Clock, ticks_in
+
+MOST_WAITING = const(64)
+_LONGEST_WAIT_US = const(120_000_000)
+_MOST_CATCHING_UP_US = const(50_000)  # after a longer stall the rhythm starts anew, and not with a burst
+_ON_THE_BEAT = const(-1)
+
+
+class Wait:
+    def __init__(self, time: Any, percent: Any) -> None:
+        self.time, self.percent = time, percent
+
+
+class Background:
+    def __init__(self, function: Any) -> None:
+        self.function = function
+
+
+def wait(time: Any, percent: float = 100) -> Wait:
+    """Yield this to go on later: after `percent` of some milliseconds, or of a note value such as "1/8"."""
+    if percent < 0:
+        raise ValueError("a wait cannot be negative")
+    return Wait(time, percent)
+
+
+def beat(time: Any) -> Wait:
+    """Yield this to go on at a rhythm's next step. With no clock, steps count from the call's start."""
+    return Wait(time, _ON_THE_BEAT)
+
+
+def background(function: Any) -> Background:
+    """Marks a generator with no arguments that runs as the script starts, and anew after each release."""
+    return Background(function)
+
+
+class Call:
+    """A call that has waited at least once."""
+
+    def __init__(self, generator: Any, channel: int, now: int, endless: bool) -> None:
+        self.generator, self.channel, self.endless = generator, channel, endless
+        self.due = self.beat_at = now
+        self.beat_position = -2  # the clock's at its last beat; -1 if there was no clock, -2 if no beat
+        self.step = 0  # the ticks of the note value that it waits for
+        self.next: Any = None
+
+
+class Timers:
+    """The calls are chained, since a long list would overflow the collector's stack and make it slow."""
+
+    def __init__(self, own_tick_us: Any) -> None:
+        self.clock = Clock(own_tick_us)
+        self.count = 0
+        self._by_time: Any = None  # the soonest first
+        self._by_tick: Any = None  # the newest first
+
+    def put_aside(self, call: Call, asked: Wait) -> None:
+        """Times count from when the call was due, so that lateness does not add up."""
+        clock = self.clock
+        span = clock.micros(asked.time)
+        if not 0 <= span <= _LONGEST_WAIT_US:
+            raise ValueError("a wait takes from 0 to %d ms" % (_LONGEST_WAIT_US // 1000))
+        if asked.percent != _ON_THE_BEAT:
+            span = span if asked.percent == 100 else min(int(span // 100 * asked.percent), _LONGEST_WAIT_US)
+            call.due = (call.due + span) & TICKS_MASK
+        elif clock.gone_at >= 0 and isinstance(asked.time, str):
+            call.step = ticks_in(asked.time)
+            if clock.position % call.step or clock.position == call.beat_position:
+                call.next, self._by_tick = self._by_tick, call
+                self.count += 1
+                return
+            call.beat_position, call.beat_at = clock.position, call.due  # its tick has only just been
+        else:
+            steps = (since(call.due, call.beat_at) + span - (span >> 3)) // (span or 1)
+            if not steps and (call.beat_position != -2 or call.due != call.beat_at):
+                steps = 1
+            call.due = call.beat_at = (call.beat_at + steps * span) & TICKS_MASK
+            call.beat_position = -1
+        self._queue(call)
+        self.count += 1
+
+    def hear(self, feeder: int, event: int, now: int) -> None:
+        if self.clock.hear(feeder, event, now):
+            self._wake(self.clock.position, now)
+
+    def next_due(self) -> int:
+        """When to call `take_due` at the latest, or -1."""
+        gone_at, first = self.clock.gone_at, self._by_time
+        return int(first.due) if first and (gone_at < 0 or reached(gone_at, first.due)) else gone_at
+
+    def take_due(self, now: int) -> Any:
+        """A call that is due, or None."""
+        clock = self.clock
+        if clock.gone_at >= 0 and reached(now, clock.gone_at):
+            clock.forget()
+            self._wake(-1, now)
+        call = self._by_time
+        if not call or not reached(now, call.due):
+            return None
+        self._by_time, call.next = call.next, None
+        self.count -= 1
+        if since(now, call.due) > _MOST_CATCHING_UP_US:
+            call.due = call.beat_at = now
+        clock.now = call.due
+        return call
+
+    def take_any(self) -> Any:
+        self._wake(-1, 0)
+        return self._by_time and self.take_due(self._by_time.due)
+
+    def have_an_end(self) -> bool:
+        """Whether any call but a background one waits."""
+        for call in self._by_time, self._by_tick:
+            while call:
+                if not call.endless:
+                    return True
+                call = call.next
+        return False
+
+    def _queue(self, call: Call) -> None:
+        before, after = None, self._by_time
+        while after and reached(call.due, after.due):
+            before, after = after, after.next
+        call.next = after
+        if before:
+            before.next = call
+        else:
+            self._by_time = call
+
+    def _wake(self, position: int, now: int) -> None:
+        """The calls whose beat this is, the oldest first; all of them for -1."""
+        before, call, woken = None, self._by_tick, None
+        while call:
+            following = call.next
+            if position >= 0 and position % call.step:
+                before = call
+            else:
+                if before:
+                    before.next = following
+                else:
+                    self._by_tick = following
+                call.next, woken = woken, call
+            call = following
+        while woken:
+            call, woken = woken, woken.next
+            call.due = call.beat_at = now
+            call.beat_position = position
+            self._queue(call)
