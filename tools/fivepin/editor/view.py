@@ -50,6 +50,7 @@ def document_view(document: Document) -> dict[str, Any]:
         "can_redo": document.can_redo,
         "text": document.draft.text(),
         "problems": [asdict(problem) for problem in verdict.problems],
+        "warnings": [asdict(warning) for warning in verdict.setup.warnings] if verdict.setup else [],
         "setup": verdict.setup and _setup_view(verdict.setup, document.draft.toml(), pairs),
         "fingerprint": verdict.compiled and fingerprint_of(verdict.compiled),
         "board": {"name": name, "sources": source_names(pairs), "outputs": output_names(pairs)},
@@ -92,6 +93,6 @@ def _preset_view(preset: Preset, home: Table, shared: list[Table]) -> dict[str, 
 
 def _route_view(route: Route) -> dict[str, Any]:
     view = {
-        key: sorted(value) if isinstance(value, frozenset) else value for key, value in vars(route).items()
+        key: sorted(value) if isinstance(value, frozenset) else value for key, value in asdict(route).items()
     }
     return view | {"script": route.script and f"{route.script.file}:{route.script.function}"}

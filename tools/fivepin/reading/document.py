@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from fivepin.reading.problems import Mistake, SetupError
@@ -22,6 +22,7 @@ class Value:
     key: str
     line: int
     content: Any
+    typed: str = field(default="", compare=False)  # a fraction's own digits
 
 
 def parse_document(data: bytes, filename: str) -> Value:
@@ -36,7 +37,7 @@ def parse_document(data: bytes, filename: str) -> Value:
             raise explain(str(error), text) from None
     except Mistake as mistake:
         raise SetupError(filename, [mistake.problem]) from None
-    return _wrap(content, "the file", (), _Locator(tokens).lines, 1)
+    return _wrap(content, "the file", (), _Locator(tokens), 1)
 
 
 def _tokens(text: str) -> list[tuple[str, int]]:
@@ -54,13 +55,13 @@ def _tokens(text: str) -> list[tuple[str, int]]:
     return tokens
 
 
-def _wrap(content: Any, key: str, place: _Place, lines: dict[_Place, int], outer_line: int) -> Value:
-    line = lines.get(place, outer_line)
+def _wrap(content: Any, key: str, place: _Place, found: "_Locator", outer_line: int) -> Value:
+    line = found.lines.get(place, outer_line)
     if isinstance(content, dict):
-        content = {name: _wrap(item, name, (*place, name), lines, line) for name, item in content.items()}
+        content = {name: _wrap(item, name, (*place, name), found, line) for name, item in content.items()}
     elif isinstance(content, list):
-        content = [_wrap(item, key, (*place, n), lines, line) for n, item in enumerate(content)]
-    return Value(key, line, content)
+        content = [_wrap(item, key, (*place, n), found, line) for n, item in enumerate(content)]
+    return Value(key, line, content, found.typed.get(place, "") if isinstance(content, float) else "")
 
 
 class _Locator:
@@ -68,6 +69,7 @@ class _Locator:
 
     def __init__(self, tokens: list[tuple[str, int]]) -> None:
         self.lines: dict[_Place, int] = {}
+        self.typed: dict[_Place, str] = {}
         self._ahead = tokens[::-1]
         self._last_index: dict[_Place, int] = {}  # of each [[list of tables]]
         table: _Place = ()
@@ -123,4 +125,4 @@ class _Locator:
                     self._pair(place)
         else:
             while self._ahead[-1][0] not in (",", "]", "}", "\n"):
-                self._ahead.pop()
+                self.typed[place] = self.typed.get(place, "") + self._ahead.pop()[0]

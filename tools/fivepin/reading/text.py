@@ -105,6 +105,8 @@ def _plain(match: re.Match[str]) -> str:
         case "curly":
             return f"'{text[1:-1]}'" if text[0] in "‘’‚" else f'"{text[1:-1]}"'
         case "key":
+            if re.fullmatch(r"(?i)[a-g]b?-1 *", text):  # a note of the lowest octave
+                return text
             joined = re.sub(r"(?<=[a-z])[ _-]+(?=[0-9])", "", text.lower())  # OUT 1
             return re.sub(r"(?<=[a-z])[ -]+(?=[a-z])", "_", joined)  # to channel
         case "truth":

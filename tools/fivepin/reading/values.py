@@ -4,6 +4,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from fivepin.reading.document import Value
@@ -30,7 +31,7 @@ class Table:
             if key in self.values:
                 report.add(item.line, f"{key} is set twice; remove one")
             elif key is not None:
-                self.values[key] = Value(key, item.line, item.content)
+                self.values[key] = replace(item, key=key)
             elif typed in hints:
                 report.add(item.line, hints[typed])
             else:
@@ -75,7 +76,7 @@ def shown(value: Value) -> str:
         return "a table"
     if isinstance(content, list):
         return f"[{', '.join(map(shown, content[:4]))}{', ...' if len(content) > 4 else ''}]"
-    return quote(content) if isinstance(content, str) else str(content).lower()
+    return quote(content) if isinstance(content, str) else value.typed or str(content).lower()
 
 
 def wrong(value: Value, allowed: str, near: str = "") -> Mistake:
@@ -113,11 +114,19 @@ def whole_number(value: Value) -> int | None:
     return content if type(content) is int else None
 
 
+def thousands(value: Value) -> int | None:
+    """What 1.500 means where a point groups the digits."""
+    typed = fold(value.content) if isinstance(value.content, str) else value.typed
+    return int(re.sub(r"\D", "", typed)) if re.fullmatch(r"[1-9][0-9]{0,2}[.,' ][0-9]{3}", typed) else None
+
+
 def integer(lowest: int, highest: int) -> Callable[[Value], int]:
     def convert(value: Value) -> int:
         number = whole_number(value)
         if number is None or not lowest <= number <= highest:
-            raise wrong(value, f"a whole number from {lowest} to {highest}")
+            meant = thousands(value)
+            near = f" (did you mean {meant}?)" if meant and meant <= highest else ""
+            raise wrong(value, f"a whole number from {lowest} to {highest}", near)
         return number
 
     return convert

@@ -1,8 +1,13 @@
 """A checked setup. Port names are in their plain form (`in1`, `usb2`, `out3`, `clock`)."""
 
 from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from fivepin.reading.document import MAX_FILE_BYTES as MAX_FILE_BYTES
+from fivepin.reading.problems import Problem
+from fivepin.setup.curves import Curve, narrowed, rounded, widened
+from fivepin.setup.messages import MessageName
+from fivepin.setup.pitches import Scale
 from fivepin_firmware.engine import clock, layout, router
 
 FORMAT_VERSION = 1  # the optional top-level `version` of a setup file
@@ -13,6 +18,13 @@ MAX_SCRIPT_BYTES = 16 * 1024
 EFFECT_PREFIX = "effect:"  # of an effect's file, which no file of the user's can have
 MAX_PRIORITY = 7
 MAX_CLOCK_DIVIDER = 96
+MAX_CLOCK_MULTIPLIER = 4
+CLOCK_SHIFT_RANGE_MS = (-50, 250)
+MAX_CHORD_NOTES = 8
+MAX_MAPS = 64  # of one route
+MAX_CONTROLS = 128
+MAX_SEND_BYTES = 1024  # of one preset
+MAX_NAME_LENGTH = 64
 MAX_SYSEX_GAP_MS = 5000
 MAX_BYTE_GAP_US = 10_000
 BPM_RANGE = (clock.SLOWEST / 100, clock.FASTEST / 100)  # in steps of 0.01
@@ -46,6 +58,35 @@ class Script:
 
 
 @dataclass(frozen=True)
+class Map:
+    """Turns one message into another. A target that spans numbers has one for each of the source's."""
+
+    source: MessageName
+    target: MessageName
+    input: tuple[int, int]  # the values that it takes, in the source's 7 or 14 bits
+    range: tuple[int, int]  # what those become, in the target's; may fall
+    curve: Curve | None = None
+    channel: int | None = None  # else the message's own
+    keep: bool = False
+
+    def value_for(self, value: int) -> int | None:
+        """None outside `input`. For a target that is a note, 0 ends it and nothing else does."""
+        if self.target.kind == "note" and value == 0:
+            return 0
+        lowest, highest = self.input
+        if not lowest <= value <= highest:
+            return None
+        if self.input == (0, 16383):
+            place = narrowed(value)
+        else:
+            place = 127 * (value - lowest) / (highest - lowest) if highest > lowest else 127
+        place = self.curve.at(place) if self.curve else place
+        part = widened(place) / 16383 if self.target.highest_value == 16383 else place / 127
+        made = rounded(self.range[0] + (self.range[1] - self.range[0]) * part)
+        return max(made, 1) if self.target.kind == "note" else made
+
+
+@dataclass(frozen=True)
 class Route:
     sources: tuple[str, ...]
     outputs: tuple[str, ...]
@@ -61,12 +102,60 @@ class Route:
     clock_divider: int = 1
     priority: int = 0
     script: Script | None = None
+    name: str = ""
+    only_messages: tuple[MessageName, ...] = ()  # pass as well as the types in `only`, which is then not None
+    block_messages: tuple[MessageName, ...] = ()
+    velocities: tuple[int, int] = (1, 127)
+    maps: tuple[Map, ...] = ()
+    note_map: tuple[tuple[int, int], ...] = ()  # (from, to)
+    scale: Scale | None = None
+    chord: tuple[int, ...] = ()  # intervals; 0 is the key itself
+    velocity_curve: Curve | None = None
+    sustain: bool = False
+    latch: bool = False
+    spread: tuple[int, ...] | Literal["outputs"] = ()  # channels
+    clock_multiplier: int = 1
+    clock_shift_ms: int = 0  # below 0 only if the one source is "clock"
+
+
+@dataclass(frozen=True)
+class Send:
+    """What a preset sends when it becomes active."""
+
+    outputs: tuple[str, ...]
+    messages: tuple[bytes, ...]  # each one whole, with its status byte
+    channel: int = 1  # already in the messages
+    written: tuple[str, ...] = field(default=(), compare=False)  # as the setup names them
 
 
 @dataclass(frozen=True)
 class Preset:
     name: str
     routes: tuple[Route, ...]  # the top-level routes, which all presets share, then its own
+    sends: tuple[Send, ...] = ()
+
+
+@dataclass(frozen=True)
+class Control:
+    """A message that works the box, and is not passed on."""
+
+    sources: tuple[str, ...]
+    when: MessageName
+    action: str  # a name in `keys.ACTIONS`
+    channel: int | None = None  # else any
+    preset: int | None = None  # its index, for "preset"
+    route: str = ""  # its name, for "toggle", "transpose" and "parameter"
+    routes: tuple[tuple[int, int], ...] = ()  # all of that name: the preset's index, and theirs in it
+    parameter: str = ""
+    parameter_index: int = 0  # among those that the script declares
+    parameter_codes: tuple[int, ...] = ()  # what each value from 0 to 127 sets it to
+    range: tuple[Any, Any] | None = None  # two tempos, transpositions or settings; may fall
+
+    def value_for(self, value: int) -> float:
+        """The tempo or the transposition, not yet rounded to its steps."""
+        assert self.range
+        place = narrowed(value) if self.when.highest_value == 16383 else value
+        return float(self.range[0] + (self.range[1] - self.range[0]) * place / 127)
 
 
 @dataclass(frozen=True)
@@ -75,6 +164,7 @@ class OutputOptions:
     active_sensing: bool = False
     sysex_gap_ms: int = 0
     byte_gap_us: int = 0
+    protect_notes: bool = True  # the only one that a USB output has
 
 
 @dataclass(frozen=True)
@@ -86,9 +176,12 @@ class PresetSelect:
 @dataclass(frozen=True)
 class Setup:
     presets: tuple[Preset, ...]  # one called "main" if the file has only routes; none if it has neither
-    outputs: dict[str, OutputOptions] = field(default_factory=dict)  # DIN outputs only
+    outputs: dict[str, OutputOptions] = field(default_factory=dict)  # those with a heading
     bpm: float = 120.0
     preset_select: PresetSelect | None = None
     standalone_preset: int | None = None  # index of the preset for when no computer is there
     names: dict[str, str] = field(default_factory=dict)  # the user's own name for a port
     file_bytes: bytes = b""  # the file as it was saved, which `pull` gives back
+    keep_notes: bool = False
+    controls: tuple[Control, ...] = ()
+    warnings: tuple[Problem, ...] = field(default=(), compare=False)  # what is allowed, but hardly meant

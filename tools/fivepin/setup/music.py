@@ -1,53 +1,62 @@
-"""Reads the musical values of a setup: notes, channels, velocities, controllers and tempo."""
+"""Reads the musical values of a setup: ranges, channels, chords, renumberings and tempo."""
 
 import re
+from collections.abc import Callable
+from typing import Literal
 
 from fivepin.reading.document import Value
 from fivepin.reading.problems import Mistake
-from fivepin.reading.values import fold, integer, shown, whole_number, words, wrong
-from fivepin.setup.model import BPM_RANGE
-
-_SEMITONES = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
-_ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "sharp": 1, "b": -1, "♭": -1, "flat": -1}
-_NOTE_NAME = re.compile(r"([a-g]) ?(#|♯|sharp|b|♭|flat|) ?(-?[0-9]{1,2})")
-_SPAN = re.compile(r"(.{0,12}[0-9]) *(?:-|\.\.+|to) *(.+)")
+from fivepin.reading.values import fold, integer, whole_number, words, wrong
+from fivepin.setup.model import BPM_RANGE, MAX_CHORD_NOTES
+from fivepin.setup.pitches import read_note, span_ends
 
 
 def note_range(value: Value) -> tuple[int, int]:
-    lowest, highest = map(_note, _two_ends(value, "the lowest and the highest note, like [36, 59]"))
+    lowest, highest = map(read_note, two_ends(value, "the lowest and the highest note, like [36, 59]"))
     if lowest > highest:
         raise wrong(value, f"the lowest note first: [{highest}, {lowest}]")
     return lowest, highest
 
 
-def velocity_range(value: Value) -> tuple[int, int]:
-    ends = _two_ends(value, "what the softest and the hardest note become, like [40, 110]")
-    softest, hardest = map(integer(1, 127), ends)
-    return softest, hardest
+def ends(value: Value, lowest: int, highest: int) -> tuple[int, int]:
+    """It may fall. One number is both ends."""
+    allowed = f"two numbers from {lowest} to {highest}, like [20, 100]"
+    first, last = map(integer(lowest, highest), two_ends(value, allowed))
+    return first, last
+
+
+def span(value: Value, lowest: int, highest: int) -> tuple[int, int]:
+    first, last = ends(value, lowest, highest)
+    if first > last:
+        raise wrong(value, f"the lower number first: [{last}, {first}]")
+    return first, last
 
 
 def channels(value: Value) -> frozenset[int]:
-    found: set[int] = set()
-    for word in words(value):
-        if isinstance(word.content, str) and fold(word.content) in ("all", "omni"):
-            return frozenset(range(1, 17))
-        first, last = map(whole_number, _ends_of(word))
-        if first is None or last is None or not 1 <= first <= last <= 16:
-            raise wrong(word, 'channels from 1 to 16 and rising spans of them, like [1, "3-5"]')
-        found.update(range(first, last + 1))
-    return frozenset(found)
+    return frozenset(
+        _channels_in_order(value, 'channels from 1 to 16 and rising spans of them, like [1, "3-5"]')
+    )
+
+
+def spread(value: Value) -> tuple[int, ...] | Literal["outputs"]:
+    if isinstance(value.content, str) and fold(value.content) in ("outputs", "output", "ports"):
+        return "outputs"
+    return _channels_in_order(value, 'channels from 1 to 16, like [1, 2, 3] or "1-4", or "outputs"')
+
+
+def chord(value: Value, lowest: int, highest: int) -> tuple[int, ...]:
+    intervals = tuple(map(integer(lowest, highest), words(value)))
+    if len(intervals) > MAX_CHORD_NOTES or len(set(intervals)) < len(intervals):
+        raise wrong(value, f"up to {MAX_CHORD_NOTES} different intervals in semitones, like [0, 4, 7]")
+    return intervals
 
 
 def controller_map(value: Value) -> tuple[tuple[int, int], ...]:
-    if not isinstance(value.content, dict):
-        raise wrong(value, "old = new numbers, like { 1 = 74 }")
-    renumbered: dict[int, int] = {}
-    for key, item in value.content.items():
-        old, new = (_controller(Value(value.key, item.line, each)) for each in (key, item.content))
-        if old in renumbered:
-            raise Mistake(item.line, f"controller {old} is renumbered twice; remove one")
-        renumbered[old] = new
-    return tuple(sorted(renumbered.items()))
+    return _renumbering(value, _controller, "controller", "old = new numbers, like { 1 = 74 }")
+
+
+def note_map(value: Value) -> tuple[tuple[int, int], ...]:
+    return _renumbering(value, read_note, "note", 'old = new notes, like { 36 = 38, C3 = "D3" }')
 
 
 def tempo(value: Value) -> float:
@@ -59,30 +68,43 @@ def tempo(value: Value) -> float:
     return round(float(bpm), 2)
 
 
-def _two_ends(value: Value, allowed: str) -> list[Value]:
-    ends = words(value)
-    if len(ends) == 1:
-        return _ends_of(ends[0])
-    if len(ends) != 2:
+def two_ends(value: Value, allowed: str) -> list[Value]:
+    listed = words(value)
+    if len(listed) not in (1, 2):
         raise wrong(value, allowed)
-    return ends
+    return listed if len(listed) == 2 else _ends_of(listed[0])
+
+
+def _channels_in_order(value: Value, allowed: str) -> tuple[int, ...]:
+    found: list[int] = []
+    for word in words(value):
+        if isinstance(word.content, str) and fold(word.content) in ("all", "omni"):
+            return tuple(range(1, 17))
+        first, last = map(whole_number, _ends_of(word))
+        if first is None or last is None or not 1 <= first <= last <= 16:
+            raise wrong(word, allowed)
+        found += range(first, last + 1)
+    return tuple(dict.fromkeys(found))
+
+
+def _renumbering(
+    value: Value, read: Callable[[Value], int], what: str, allowed: str
+) -> tuple[tuple[int, int], ...]:
+    if not isinstance(value.content, dict):
+        raise wrong(value, allowed)
+    renumbered: dict[int, int] = {}
+    for key, item in value.content.items():
+        old, new = (read(Value(value.key, item.line, each)) for each in (key, item.content))
+        if old in renumbered:
+            raise Mistake(item.line, f"{what} {old} is renumbered twice; remove one")
+        renumbered[old] = new
+    return tuple(sorted(renumbered.items()))
 
 
 def _ends_of(word: Value) -> list[Value]:
-    """Of a span such as "3-5" or "C-1 - B3". Anything else is both of its own ends."""
-    span = _SPAN.fullmatch(fold(word.content)) if isinstance(word.content, str) else None
-    return [Value(word.key, word.line, end) for end in span.groups()] if span else [word, word]
-
-
-def _note(value: Value) -> int:
-    name = _NOTE_NAME.fullmatch(fold(value.content)) if isinstance(value.content, str) else None
-    number = whole_number(value)
-    if name:
-        number = 12 * (int(name[3]) + 1) + _SEMITONES[name[1]] + _ACCIDENTALS[name[2]]
-    if number is None or not 0 <= number <= 127:
-        german = " (H is called B here)" if shown(value).lower().startswith('"h') else ""
-        raise wrong(value, 'numbers from 0 to 127, or names from "C-1" to "G9" with "C4" = 60', german)
-    return number
+    if not isinstance(word.content, str):
+        return [word, word]
+    return [Value(word.key, word.line, end) for end in span_ends(word.content)]
 
 
 def _controller(value: Value) -> int:

@@ -31,6 +31,18 @@ class Ports:
     def sources(self, value: Value) -> tuple[str, ...]:
         return self._read(value, source_names(self.pairs), "sources")
 
+    def inputs(self, value: Value) -> tuple[str, ...]:
+        sources = self.sources(value)
+        if "clock" in sources:
+            raise wrong(value, 'INs or USB cables here, like "in1"')
+        return sources
+
+    def one_input(self, value: Value) -> str:
+        sources = self.sources(value)
+        if len(sources) > 1 or sources[0] == "clock":
+            raise wrong(value, 'one IN or USB cable here, like "in1"')
+        return sources[0]
+
     def outputs(self, value: Value) -> tuple[str, ...]:
         return self._read(value, output_names(self.pairs), "outputs")
 

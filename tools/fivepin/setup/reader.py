@@ -1,49 +1,39 @@
-"""Reads and checks a setup file. docs/setup.md is its reference."""
+"""Reads and checks a setup file. docs/setup.md and docs/shaping.md are its reference."""
 
+import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from fivepin.files import read_limited
 from fivepin.reading.document import MAX_FILE_BYTES, Value, parse_document
-from fivepin.reading.problems import Mistake, Report, suggestion
-from fivepin.reading.values import (
-    Table,
-    entries,
-    fold,
-    integer,
-    items,
-    quote,
-    switch,
-    text,
-    whole_number,
-    wrong,
-)
-from fivepin.setup import model, music
+from fivepin.reading.problems import Mistake, Report
+from fivepin.reading.values import entries, fold, quote, text, whole_number, wrong
+from fivepin.setup import keys, model
+from fivepin.setup.controls import preset_index, read_controls
+from fivepin.setup.doubts import Doubts, check_headings
+from fivepin.setup.model import MAX_NAME_LENGTH as MAX_NAME_LENGTH
 from fivepin.setup.model import OutputOptions, Preset, PresetSelect, Route, Setup
 from fivepin.setup.ports import Ports, plain_names
-from fivepin.setup.routes import ROUTE_KEYS, read_route
+from fivepin.setup.routes import read_route
 from fivepin.setup.script_files import ScriptFiles
+from fivepin.setup.sends import read_sends
+from fivepin.setup.settings import HINTS, Settings, at_most, tables
 
-MAX_NAME_LENGTH = 64
-
-_OUTPUT_OPTIONS: dict[str, Callable[[Value], Any]] = {  # named as OutputOptions' fields
-    "running_status": switch,
-    "active_sensing": switch,
-    "sysex_gap_ms": integer(0, model.MAX_SYSEX_GAP_MS),
-    "byte_gap_us": integer(0, model.MAX_BYTE_GAP_US),
-}
-_TOP_SETTINGS = ("version", "preset_select", "standalone_preset")
-_HINTS = (
-    {key: f"{key} belongs at the top of the file, above the first [heading]" for key in _TOP_SETTINGS}
-    | {key: f"{key} belongs under [[route]] or [[preset.route]]; add that heading" for key in ROUTE_KEYS}
-    | {key: f"{key} belongs under a DIN output's heading, like [out1]" for key in _OUTPUT_OPTIONS}
-    | {"bpm": "bpm belongs under the heading [clock]"}
-)
+_USB_HINTS = {name: f"only DIN outputs have {name}, like [out1]" for name in keys.DIN_OUTPUT.names}
 
 
-def load_setup(path: Path, pairs: int, board_name: str) -> Setup:
-    return parse_setup(read_limited(path, MAX_FILE_BYTES), str(path), pairs, board_name, path.parent)
+def _print_warning(warning: str) -> None:
+    print(warning, file=sys.stderr)
+
+
+def load_setup(
+    path: Path, pairs: int, board_name: str, warn: Callable[[str], None] = _print_warning
+) -> Setup:
+    setup = parse_setup(read_limited(path, MAX_FILE_BYTES), str(path), pairs, board_name, path.parent)
+    for warning in setup.warnings:
+        warn(f"{path}:{warning.line}: warning: {warning.message}")
+    return setup
 
 
 def parse_setup(data: bytes, filename: str, pairs: int, board_name: str, folder: Path | None) -> Setup:
@@ -57,19 +47,20 @@ def parse_setup(data: bytes, filename: str, pairs: int, board_name: str, folder:
 class _Reader:
     def __init__(self, ports: Ports, scripts: ScriptFiles, report: Report) -> None:
         self._ports, self._scripts, self._report = ports, scripts, report
+        self._doubts = Doubts()
 
     def setup(self, document: Value, data: bytes) -> Setup:
         self._refuse_newer(document)
         headings = {key: item for key, item in document.content.items() if _is_port_heading(key)}
         rest = Value("", 1, {key: item for key, item in document.content.items() if key not in headings})
-        keys = ("route", "preset", "clock", "names", *_TOP_SETTINGS)
-        top = Table(rest, "a setup", keys, self._report, _HINTS)
+        top = self._settings(rest, keys.TOP)
+        check_headings(top, self._report)
         self._ports.labels = top.get("names", self._names, {})
         shared = top.get("route", self._routes, ())
         presets = top.get("preset", lambda value: self._presets(value, shared), ())
         if shared and not presets:
             presets = (self._within_limits(Preset("main", shared), top.values["route"].line),)
-        return Setup(
+        setup = Setup(
             presets=presets,
             outputs=self._outputs(headings),
             bpm=top.get("clock", self._tempo, Setup.bpm),
@@ -77,7 +68,16 @@ class _Reader:
             standalone_preset=top.get("standalone_preset", lambda value: _preset_index(value, presets), None),
             names=self._ports.labels,
             file_bytes=data,
+            keep_notes=top.read("keep_notes", False),
+            controls=top.get(
+                "control", lambda each: read_controls(each, presets, self._ports, self._report), ()
+            ),
         )
+        self._doubts.about_file(document, top)
+        return replace(setup, warnings=self._doubts.warnings())
+
+    def _settings(self, value: Value, section: keys.Section) -> Settings:
+        return Settings(value, section, self._ports, self._report)
 
     def _refuse_newer(self, document: Value) -> None:
         """Before all else, since a newer file's other problems would mislead."""
@@ -91,33 +91,33 @@ class _Reader:
             self._report.raise_if_any()
 
     def _routes(self, value: Value) -> tuple[Route, ...]:
-        return tuple(
-            read_route(item, self._ports, self._scripts, self._report, _HINTS) for item in _tables(value)
-        )
+        routes = []
+        for item in tables(value):
+            table = self._settings(item, keys.ROUTE)
+            routes.append(read_route(table, self._ports, self._scripts, self._report))
+            self._doubts.about_route(routes[-1], table)
+        return tuple(routes)
 
     def _presets(self, value: Value, shared: tuple[Route, ...]) -> tuple[Preset, ...]:
-        tables = _tables(value)
-        if len(tables) > model.MAX_PRESETS:
-            message = f"there are {len(tables)} presets and the limit is {model.MAX_PRESETS}; remove some"
-            raise Mistake(tables[model.MAX_PRESETS].line, message)
         presets, first_lines = [], dict[str, int]()
-        for item in tables:
-            table = Table(item, "a preset", ("name", "route"), self._report, _HINTS)
-            table.require("name", '"verse", under a [[preset]] heading')
-            name = table.get("name", text(MAX_NAME_LENGTH), "")
+        for item in at_most(model.MAX_PRESETS, tables(value), "presets", self._report):
+            table = self._settings(item, keys.PRESET)
+            name = table.read("name", "")
             if name and fold(name) in first_lines:
                 taken = f"the preset on line {first_lines[fold(name)]} is already called {quote(name)}"
                 self._report.add(table.values["name"].line, f"{taken}; rename one")
             first_lines.setdefault(fold(name), item.line)
             routes = shared + table.get("route", self._routes, ())
-            presets.append(self._within_limits(Preset(name, routes), item.line))
+            sends = table.get("send", lambda each: read_sends(each, self._ports, self._report), ())
+            presets.append(self._within_limits(Preset(name, routes, sends), item.line))
+            self._doubts.about_preset(presets[-1], item.line)
         return tuple(presets)
 
     def _within_limits(self, preset: Preset, line: int) -> Preset:
         scripted = sum(route.script is not None for route in preset.routes)
         for count, limit, what in (
             (len(preset.routes), model.MAX_ROUTES, "routes"),
-            (scripted, model.MAX_SCRIPTS, "routes with a script"),
+            (scripted, model.MAX_SCRIPTS, "routes with a script or an effect"),
         ):
             if count > limit:
                 self._report.add(
@@ -131,24 +131,27 @@ class _Reader:
         outputs = {}
         for key, value in headings.items():
             with self._report.gathering():
-                if not plain_names(key)[0].startswith("out"):
-                    raise Mistake(value.line, f"{key} has no options; only DIN outputs do, like [out1]")
-                options = Table(value, f"[{key}]", _OUTPUT_OPTIONS, self._report, _HINTS)
+                kind = plain_names(key)[0].rstrip("0123456789")
+                if kind == "in":
+                    raise Mistake(value.line, f"{key} has no options; only outputs do, like [out1]")
+                section = keys.USB_OUTPUT if kind == "usb" else keys.DIN_OUTPUT
+                table = Settings(value, section, self._ports, self._report, _USB_HINTS, f"[{key}]")
+                options = OutputOptions(**table.plain())
                 for port in self._ports.outputs(Value(key, value.line, key)):
                     if port in outputs:
                         raise Mistake(value.line, f"[{port}] is there twice; join the two")
-                    outputs[port] = OutputOptions(**options.given(_OUTPUT_OPTIONS))
+                    outputs[port] = options
         return outputs
 
     def _tempo(self, value: Value) -> float:
-        return Table(value, "[clock]", ("bpm",), self._report, _HINTS).get("bpm", music.tempo, Setup.bpm)
+        return float(self._settings(value, keys.CLOCK).read("bpm", Setup.bpm))
 
     def _names(self, value: Value) -> dict[str, str]:
         names = {}
         for key, item in entries(value, "[names]").items():
             with self._report.gathering():
-                if key in _HINTS:
-                    raise Mistake(item.line, _HINTS[key])
+                if key in HINTS:
+                    raise Mistake(item.line, HINTS[key])
                 port = self._ports.one_of_any(key, item.line)
                 if port in names:
                     raise Mistake(item.line, f"{port} is named twice; remove one")
@@ -156,32 +159,15 @@ class _Reader:
         return names
 
     def _preset_select(self, value: Value) -> PresetSelect:
-        table = Table(value, "preset_select", ("from", "channel"), self._report, _HINTS)
-        table.require("from", '"in1"')
-        table.require("channel", "16")
-        return PresetSelect(table.get("from", self._one_input, ""), table.get("channel", integer(1, 16), 1))
-
-    def _one_input(self, value: Value) -> str:
-        sources = self._ports.sources(value)
-        if len(sources) > 1 or sources[0] == "clock":
-            raise wrong(value, 'one IN or USB cable here, like "in1"')
-        return sources[0]
+        table = self._settings(value, keys.PRESET_SELECT)
+        return PresetSelect(table.read("from", ""), table.read("channel", 1))
 
 
 def _is_port_heading(key: str) -> bool:
     return plain_names(key) not in ([], ["clock"])
 
 
-def _tables(value: Value) -> list[Value]:
-    if not all(isinstance(item.content, dict) for item in items(value)):
-        raise wrong(value, f"settings under the heading [[{value.key}]]")
-    return items(value)
-
-
 def _preset_index(value: Value, presets: tuple[Preset, ...]) -> int:
-    names, wanted = [preset.name for preset in presets], text(MAX_NAME_LENGTH)(value)
-    for index, name in enumerate(names):
-        if fold(name) == fold(wanted):
-            return index
-    known = ", ".join(map(quote, names[:16])) or "add a [[preset]] first"
-    raise wrong(value, f"the name of a preset: {known}", suggestion(wanted, names))
+    name = text(MAX_NAME_LENGTH)(value)
+    exact = [index for index, preset in enumerate(presets) if fold(preset.name) == fold(name)]
+    return exact[0] if exact else preset_index(value, name, presets, "the name of a preset")

@@ -1,15 +1,19 @@
 """Reads one route of a setup."""
 
-from collections.abc import Callable, Mapping
 from typing import Any
 
 from fivepin.reading.document import Value
 from fivepin.reading.problems import Report
-from fivepin.reading.values import Table, choice, integer, words
-from fivepin.setup import music
-from fivepin.setup.model import MAX_CLOCK_DIVIDER, MAX_PRIORITY, TYPES, Route
+from fivepin.reading.values import squeeze, words
+from fivepin.setup import keys
+from fivepin.setup.maps import read_maps
+from fivepin.setup.messages import ALLOWED, MessageName, UnknownName, read_message, unknown_name
+from fivepin.setup.model import TYPES, Route
 from fivepin.setup.ports import Ports
 from fivepin.setup.script_files import ScriptFiles
+from fivepin.setup.settings import Settings
+
+ROUTE_KEYS = keys.ROUTE.names
 
 _OTHER_WORDS = {
     "notes": ("note",),
@@ -21,50 +25,49 @@ _OTHER_WORDS = {
     "timecode": ("mtc",),
     "tune": ("tunerequest",),
 }
-_TYPE_OF_WORD = {word: kind for kind, others in _OTHER_WORDS.items() for word in others}
-_HELD_BACK_OF_WORD = {"activesensing": "sensing", "systemreset": "reset"}
+_TYPE_OF_WORD = {word: kind for kind in TYPES for word in (kind, *_OTHER_WORDS.get(kind, ()))}
 
 
-def _types(value: Value) -> frozenset[str]:
-    return frozenset(choice(word, TYPES, _TYPE_OF_WORD) for word in words(value))
-
-
-def _held_back(value: Value) -> frozenset[str]:
-    return frozenset(choice(word, ("reset", "sensing"), _HELD_BACK_OF_WORD) for word in words(value))
-
-
-def _priority(value: Value) -> int:
-    return int(value.content) if isinstance(value.content, bool) else integer(0, MAX_PRIORITY)(value)
-
-
-_OPTIONS: dict[str, Callable[[Value], Any]] = {  # named as Route's fields
-    "channels": music.channels,
-    "notes": music.note_range,
-    "only": _types,
-    "block": _types,
-    "allow": _held_back,
-    "to_channel": integer(1, 16),
-    "transpose": integer(-127, 127),
-    "velocity": music.velocity_range,
-    "controllers": music.controller_map,
-    "clock_divider": integer(1, MAX_CLOCK_DIVIDER),
-    "priority": _priority,
-}
-ROUTE_KEYS = ("from", "to", *_OPTIONS, "script", "parameters", "effect")
-
-
-def read_route(
-    value: Value, ports: Ports, scripts: ScriptFiles, report: Report, hints: Mapping[str, str]
-) -> Route:
-    table = Table(value, "a route", ROUTE_KEYS, report, hints)
-    table.require("from", '"in1"')
-    table.require("to", '"out1"')
+def read_route(table: Settings, ports: Ports, scripts: ScriptFiles, report: Report) -> Route:
+    if (priority := table.values.get("priority")) and isinstance(priority.content, bool):
+        table.values["priority"] = Value(priority.key, priority.line, int(priority.content))
+    route = Route(
+        sources=table.read("from", ()),
+        outputs=table.read("to", ()),
+        maps=table.get("map", lambda maps: read_maps(maps, ports, report), ()),
+        script=scripts.for_route(table, report),
+        **_filters(table),
+        **table.plain("from", "to", "map", "script", "parameters", "effect", "only", "block"),
+    )
     if "only" in table.values and "block" in table.values:
         line = max(table.values[key].line for key in ("only", "block"))
         report.add(line, "a route takes only or block, not both; remove one")
-    return Route(
-        sources=table.get("from", ports.sources, ()),
-        outputs=table.get("to", ports.outputs, ()),
-        script=scripts.for_route(table, report),
-        **table.given(_OPTIONS),
-    )
+    if route.clock_shift_ms < 0 and set(route.sources) - {"clock"}:
+        report.add(
+            table.values["clock_shift_ms"].line,
+            'only the box\'s own clock can come early, on a route with from = "clock" alone; here '
+            f"clock_shift_ms takes 0 to {keys.ROUTE['clock_shift_ms'].high}, so delay the other outputs",
+        )
+    return route
+
+
+def _filters(table: Settings) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key in ("only", "block"):
+        if found := table.get(key, _types_and_messages, None):
+            fields[key], fields[f"{key}_messages"] = found
+    return fields
+
+
+def _types_and_messages(value: Value) -> tuple[frozenset[str], tuple[MessageName, ...]]:
+    types, messages = set(), []
+    for word in words(value):
+        if isinstance(word.content, str) and squeeze(word.content) in _TYPE_OF_WORD:
+            types.add(_TYPE_OF_WORD[squeeze(word.content)])
+            continue
+        try:
+            messages.append(read_message(word, "filter"))
+        except UnknownName:
+            allowed = f"types ({', '.join(TYPES)}) and messages ({ALLOWED['filter']})"
+            raise unknown_name(word, allowed, TYPES) from None
+    return frozenset(types), tuple(dict.fromkeys(messages))

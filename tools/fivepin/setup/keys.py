@@ -1,0 +1,226 @@
+"""Every key of a setup, described once. The checker reads by these, and the editor draws from them."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from fivepin.setup import model
+
+# What a key's value is, and how `written.settings` gives it.
+Kind = Literal[
+    "switch",  # true
+    "integer",  # 7, from `low` to `high`
+    "tempo",  # 133.3
+    "text",  # "Pad"
+    "sources",  # ["in1", "clock"]
+    "inputs",  # the same without the clock
+    "input",  # "in1"
+    "outputs",  # ["out1"]
+    "channels",  # [1, 3]
+    "notes",  # [36, 59]
+    "span",  # [64, 127], which rises
+    "ends",  # [110, 40], which may fall
+    "words",  # some of `choices`
+    "filter",  # some of `choices`, and names of messages
+    "controller_map",  # {"1": 74}
+    "note_map",  # {"36": 38}
+    "scale",  # "D dorian" or ["C", "Eb"]
+    "intervals",  # [0, 4, 7]
+    "curve",  # one of `choices`, or [[1, 1], [127, 90]]
+    "spread",  # [1, 2, 3] or "outputs"
+    "source_message",  # "cc 74"
+    "target_message",  # "cc 74" or "F0 43 vv F7"
+    "messages",  # ["cc 0 = 1", "program 12"]
+    "action",  # the form of one of ACTIONS, filled in
+    "action_range",  # two values of what the action sets
+    "preset",  # a preset's name
+    "script",  # "chords.py:triad"
+    "effect",  # {"name": "echo", "repeats": 2}
+    "parameters",  # {"rate": "1/8"}
+    "table",  # the settings of `section`
+    "tables",  # a list of those
+]
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    kind: Kind
+    label: str
+    help: str
+    default: Any = None  # as a setup would write it
+    low: float | None = None
+    high: float | None = None  # a map's `input` and `range` end at 127 for a message of 7 bits
+    choices: tuple[str, ...] = ()
+    unit: str = ""
+    example: str = ""  # in TOML; a key that has one is required
+    group: str = ""  # for a section with many keys
+    section: str = ""  # the name of the section inside it
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    title: str  # as a message calls it
+    keys: tuple[Key, ...]
+
+    def __getitem__(self, name: str) -> Key:
+        return {key.name: key for key in self.keys}[name]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(key.name for key in self.keys)
+
+
+@dataclass(frozen=True)
+class Action:
+    """What a control can do."""
+
+    name: str
+    form: str  # as `do` takes it, with {preset}, {route} and {parameter} to fill in
+    help: str
+    follows: bool = False  # sets something from the value; the others fire
+    limits: tuple[float, float] | None = None  # of its `range`; a parameter has its own
+    default_range: tuple[float, float] | None = None
+
+
+_CURVES = ("linear", "soft", "hard")
+_EARLIEST, _LATEST = model.CLOCK_SHIFT_RANGE_MS
+
+# fmt: off
+ROUTE = Section("route", "a route", (
+    Key("from", "sources", "From", "Where it takes messages from", example='"in1"', group="Ports"),
+    Key("to", "outputs", "To", "Where it sends them", example='"out1"', group="Ports"),
+    Key("name", "text", "Name", "For the editor, the monitor and controls", group="Ports"),
+    Key("channels", "channels", "Channels", "Passes only these. System messages are not affected.",
+        list(range(1, 17)), 1, 16, group="Filters"),
+    Key("notes", "notes", "Notes", "The lowest and the highest note that pass",
+        [0, 127], 0, 127, group="Filters"),
+    Key("only", "filter", "Only", "Passes only these types and messages",
+        choices=model.TYPES, group="Filters"),
+    Key("block", "filter", "Block", "Passes all but these types and messages",
+        [], choices=model.TYPES, group="Filters"),
+    Key("allow", "words", "Allow", "Passes Active Sensing or System Reset, which are otherwise held back",
+        [], choices=("reset", "sensing"), group="Filters"),
+    Key("velocities", "span", "Velocities", "Passes notes that are struck this hard",
+        [1, 127], 1, 127, group="Filters"),
+    Key("map", "tables", "Maps", "Each turns one message into another", [], section="map", group="Messages"),
+    Key("to_channel", "integer", "To channel", "Moves every channel message there",
+        None, 1, 16, group="Messages"),
+    Key("controllers", "controller_map", "Controllers", "Renumbers controllers",
+        {}, 0, 127, group="Messages"),
+    Key("note_map", "note_map", "Note map", "Moves single keys, as for drums", {}, 0, 127, group="Notes"),
+    Key("transpose", "integer", "Transpose", "A note that leaves the range of MIDI is dropped",
+        0, -127, 127, unit="semitones", group="Notes"),
+    Key("scale", "scale", "Scale", "Moves each note to the nearest one of the scale", group="Notes"),
+    Key("chord", "intervals", "Chord", "Each key plays these intervals; 0 is the key itself",
+        [], -127, 127, unit="semitones", group="Notes"),
+    Key("velocity_curve", "curve", "Velocity curve", "Soft suits a light touch, and hard a heavy one",
+        "linear", 1, 127, _CURVES, group="Notes"),
+    Key("velocity", "ends", "Velocity", "What the softest and the hardest note become",
+        [1, 127], 1, 127, group="Notes"),
+    Key("sustain", "switch", "Sustain", "For a synth with no pedal: CC 64 holds the note-offs back",
+        False, group="Notes"),
+    Key("latch", "switch", "Latch", "Notes ring until the next key is struck with all keys up",
+        False, group="Notes"),
+    Key("spread", "spread", "Spread", "Gives each note to the longest-free of these channels or outputs",
+        [], 1, 16, group="Notes"),
+    Key("clock_divider", "integer", "Divide the clock", "Passes one tick in this many",
+        1, 1, model.MAX_CLOCK_DIVIDER, group="Clock"),
+    Key("clock_multiplier", "integer", "Multiply the clock", "Makes this many even ticks of each one",
+        1, 1, model.MAX_CLOCK_MULTIPLIER, group="Clock"),
+    Key("clock_shift_ms", "integer", "Shift the clock",
+        "Moves clock and transport. Only the box's own clock can come early.",
+        0, _EARLIEST, _LATEST, unit="ms", group="Clock"),
+    Key("effect", "effect", "Effect", "An arpeggio or the like, with its parameters", group="Effect"),
+    Key("script", "script", "Script", "A function in a Python file beside the setup", group="Effect"),
+    Key("parameters", "parameters", "Parameters", "Values for those that the script declares",
+        {}, group="Effect"),
+    Key("priority", "integer", "Priority", "Of the sources that wait for an output, the highest goes first",
+        0, 0, model.MAX_PRIORITY, group="Ports"),
+))
+
+MAP = Section("map", "a map", (
+    Key("from", "source_message", "From", "The message that it takes", example='"channel pressure"'),
+    Key("to", "target_message", "To", "The message that it makes", example='"cc 74"'),
+    Key("input", "span", "Input", "Takes only these values, and stretches them over the range",
+        None, 0, 16383),
+    Key("range", "ends", "Range", "What the lowest and the highest value become", None, 0, 16383),
+    Key("curve", "curve", "Curve", "With soft, the value rises early; with hard, late",
+        "linear", 0, 127, _CURVES),
+    Key("channel", "integer", "Channel", "Of what it makes; else the message's own", None, 1, 16),
+    Key("keep", "switch", "Keep", "The original goes on too, first", False),
+))
+
+PRESET = Section("preset", "a preset", (
+    Key("name", "text", "Name", "For the tools and controls", example='"verse", under a [[preset]] heading'),
+    Key("route", "tables", "Routes", "Its own routes, after the shared ones", [], section="route"),
+    Key("send", "tables", "Sends", "Sent when it becomes active, also at power-on", [], section="send"),
+))
+
+SEND = Section("send", "a send", (
+    Key("to", "outputs", "To", "Where the messages go", example='"out1"'),
+    Key("channel", "integer", "Channel", "Of the channel messages", 1, 1, 16),
+    Key("messages", "messages", "Messages", "Sent in this order", example='["cc 0 = 1", "program 12"]'),
+))
+
+CONTROL = Section("control", "a control", (
+    Key("from", "inputs", "From", "Where the switch, pad or knob is", example='"in2"'),
+    Key("channel", "integer", "Channel", "Listens only to this one; else to any", None, 1, 16),
+    Key("when", "source_message", "When", "The message, which is not passed on", example='"cc 80"'),
+    Key("do", "action", "Do", "What the box does", example='"next preset"'),
+    Key("range", "action_range", "Range", "What the lowest and the highest value set"),
+))
+
+_PROTECT_NOTES = Key("protect_notes", "switch", "Protect notes",
+                     "On a shared channel, one player cannot end another's notes or pedal", True)
+DIN_OUTPUT = Section("din_output", "a DIN output", (
+    Key("running_status", "switch", "Running status", "Leaves out repeated status bytes", True),
+    Key("active_sensing", "switch", "Active Sensing", "Keeps the output from ever being silent", False),
+    Key("sysex_gap_ms", "integer", "Pause after SysEx", "For a synth that chokes on dumps",
+        0, 0, model.MAX_SYSEX_GAP_MS, unit="ms"),
+    Key("byte_gap_us", "integer", "Pause between bytes", "For a very slow receiver",
+        0, 0, model.MAX_BYTE_GAP_US, unit="µs"),
+    _PROTECT_NOTES,
+))
+USB_OUTPUT = Section("usb_output", "a USB output", (_PROTECT_NOTES,))
+
+CLOCK = Section("clock", "[clock]", (
+    Key("bpm", "tempo", "Tempo", "Of the box's own clock", model.Setup.bpm, *model.BPM_RANGE, unit="BPM"),
+))
+
+PRESET_SELECT = Section("preset_select", "preset_select", (
+    Key("from", "input", "From", "Where the program changes come from", example='"in1"'),
+    Key("channel", "integer", "Channel", "Their channel", None, 1, 16, example="16"),
+))
+
+TOP = Section("setup", "a setup", (
+    Key("route", "tables", "Routes", "Shared by all presets", [], section="route"),
+    Key("preset", "tables", "Presets", "The first is active at power-on", [], section="preset"),
+    Key("control", "tables", "Controls", "Switches, pads and knobs that work the box", [], section="control"),
+    Key("clock", "table", "Clock", "The box's own clock", section="clock"),
+    Key("names", "table", "Names", "Your own name for each port", {}),
+    Key("version", "integer", "Format", "The file's format", 1, 1, model.FORMAT_VERSION),
+    Key("preset_select", "table", "Choose presets by program", "Program change n chooses preset n",
+        section="preset_select"),
+    Key("standalone_preset", "preset", "Without a computer", "The preset for when no computer is there"),
+    Key("keep_notes", "switch", "Keep notes", "Held notes and pedals ring through a change of preset", False),
+))
+
+ACTIONS = {action.name: action for action in (
+    Action("next preset", "next preset", "After the last comes the first"),
+    Action("previous preset", "previous preset", "Before the first comes the last"),
+    Action("preset", "preset {preset}", "Calls up that preset"),
+    Action("start", "start", "Sends Start from the box's clock"),
+    Action("stop", "stop", "Sends Stop from the box's clock"),
+    Action("continue", "continue", "Sends Continue from the box's clock"),
+    Action("start/stop", "start/stop", "Start and Stop in turn"),
+    Action("tap", "tap", "Taps the tempo"),
+    Action("panic", "panic", "Ends all notes and pedals"),
+    Action("toggle", "toggle {route}", "Switches a route off, which releases it, or on again"),
+    Action("tempo", "tempo", "Sets the tempo", True, model.BPM_RANGE, (60, 187)),
+    Action("transpose", "transpose {route}", "Transposes a route", True, (-127, 127), (-12, 12)),
+    Action("parameter", "{route} {parameter}", "Sets a parameter of a route's effect or script", True),
+)}
+# fmt: on
+
+SECTIONS = (TOP, ROUTE, MAP, PRESET, SEND, CONTROL, DIN_OUTPUT, USB_OUTPUT, CLOCK, PRESET_SELECT)
