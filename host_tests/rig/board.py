@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import base64
 import json
 import struct
 import subprocess
 import tempfile
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,8 +15,10 @@ from typing import Any
 from rig.cables import Receiver
 from rig.flash import FLASH_SIZE, add_files, apply_uf2
 from rig.node import script_command
+from rig.profiling import Profile
 from rig.usb import Usb
 
+RAM_BASE, RAM_SIZE = 0x20000000, 264 << 10
 _CHECK_EVERY_US = 2000
 
 
@@ -24,6 +26,7 @@ class Rig:
     """`files` go into a fresh MicroPython file system; `flash` is an earlier dump.
 
     `frames` makes the USB frame number count. `fast=False` runs on the emulator's own core alone.
+    `cache=False` makes flash as fast as RAM.
     """
 
     def __init__(
@@ -35,6 +38,7 @@ class Rig:
         slowdown: float = 1.0,
         frames: bool = False,
         fast: bool = True,
+        cache: bool = True,
     ):
         from rp2040py.device.bootrom import BOOTROM_B1
 
@@ -47,7 +51,7 @@ class Rig:
         rom, self._flash = Path(self._scratch.name, "rom"), Path(self._scratch.name, "flash")
         rom.write_bytes(struct.pack(f"<{len(BOOTROM_B1)}I", *BOOTROM_B1))
         self._flash.write_bytes(image)
-        self.options: dict[str, Any] = {"host": host, "slowdown": slowdown, "frames": frames, "fast": fast}
+        self.options: dict[str, Any] = dict(host=host, slowdown=slowdown, frames=frames, fast=fast, cache=cache)
         command = script_command("serve.mjs", rom, self._flash, json.dumps(self.options))
         self._node = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8"
@@ -55,6 +59,7 @@ class Rig:
         self.now = self.busy = 0.0  # busy: time that the CPU was awake
         self.reset_at: float | None = None  # a watchdog or software reset halts the chip here
         self.flash_writes = self.hz = 0
+        self.misses = 0  # in the flash cache
         self.usb = Usb(self)
         self.receivers: dict[int, Receiver] = {}
 
@@ -93,6 +98,21 @@ class Rig:
         """Reads 32 bits as the CPU would, with any side effect."""
         return int(self.call("peek", address))
 
+    def read(self, address: int, length: int) -> bytes:
+        """ROM, flash, RAM or the USB controller's RAM, with no effect on the chip or its cache."""
+        data = self.call("read", address, length) if min(address, length) >= 0 else None
+        if data is None:
+            raise ValueError(f"no memory holds {length} bytes at {address:#x}")
+        return base64.b64decode(data)
+
+    def ram(self) -> bytes:
+        """All of it, from `RAM_BASE` on."""
+        return self.read(RAM_BASE, RAM_SIZE)
+
+    def flush_cache(self) -> None:
+        """Empties the flash cache, as a flash write does."""
+        self.call("flushCache")
+
     def poke(self, address: int, value: int) -> None:
         self.call("poke", address, value)
 
@@ -117,12 +137,13 @@ class Rig:
         self.call("stall", micros)
 
     @contextmanager
-    def profile(self) -> Iterator[Counter[int]]:
-        """After the block, the counter holds the cycles spent at each address. It runs slower."""
-        cycles: Counter[int] = Counter()
+    def profile(self) -> Iterator[Profile]:
+        """The profile is filled when the block ends. Emulated time is the same with and without it."""
+        profile = Profile()
         self.call("startProfile")
-        yield cycles
-        cycles.update(dict(self.call("profile")))
+        yield profile
+        for row in self.call("profile"):
+            profile.add(*row)
         self.call("stopProfile")
 
     def close(self) -> None:
@@ -145,6 +166,7 @@ class Rig:
         state = reply["state"]
         self.now, self.busy, self.reset_at = state["now"], state["busy"], state["resetAt"]
         self.flash_writes, self.usb.unsent, self.hz = state["flashWrites"], state["unsent"], state["hz"]
+        self.misses = state["misses"]
         for kind, *details in reply["events"]:
             if kind == "byte":
                 self.receivers[details[0]].hear(*details[1:])

@@ -2,6 +2,7 @@
 
 import { fastCore } from './fast_core.mjs';
 import { pacePio } from './pio.mjs';
+import { Timing } from './timing.mjs';
 import { Pl011 } from './uart.mjs';
 
 const FLASH_BASE = 0x10000000;
@@ -14,7 +15,7 @@ const BRANCH_TO_ITSELF = 0xe7fe;
 
 export class Chip {
   /** `slowdown` 2 makes every CPU instruction take twice as long; peripherals keep their pace. */
-  constructor({ Simulator, FIFO }, rom, flash, { slowdown, fast }) {
+  constructor({ Simulator, FIFO }, rom, flash, { slowdown, fast, cache }) {
     const { rp2040: mcu, clock } = new Simulator();
     Object.assign(this, { mcu, clock, slowdown, busy: 0, resetAt: null, flashWrites: 0 });
     Object.assign(this, { stalledUntil: 0, hanging: false, profile: null });
@@ -30,7 +31,8 @@ export class Chip {
     };
     this.uarts = mcu.uart.map((uart) => new Pl011(this, uart));
     for (const pio of mcu.pio) pacePio(this, pio, FIFO);
-    this.burst = fast ? fastCore(mcu, hardFault) : (nanos) => nanos;
+    this.timing = new Timing(mcu, cache);
+    this.burst = fast ? fastCore(mcu, this.timing, hardFault) : (nanos) => nanos;
     this.trapFlashRoutines();
     this.makeTimerSettable();
     mcu.core.PC = FLASH_BASE;
@@ -56,14 +58,14 @@ export class Chip {
         clock.tick(limit - start);
       } else if (start < this.stalledUntil) {
         clock.tick(Math.min(this.stalledUntil, end) - start);
-      } else if (core.interruptsUpdated || this.hanging || this.profile) {
+      } else if (core.interruptsUpdated || this.hanging) {
         this.step();
       } else {
         // Nothing outside the CPU changes before the next alarm, so the clock can catch up afterwards.
-        const reached = this.burst(start, limit, (this.slowdown * 1e9) / mcu.clkSys);
+        const reached = this.burst(start, limit, (this.slowdown * 1e9) / mcu.clkSys, this.profile);
         this.busy += reached - start;
         clock.nanosCounter = reached;
-        if (reached > start && reached >= limit) clock.tick(0);
+        if (reached > start) clock.tick(0);
         else this.step();
       }
     }
@@ -76,9 +78,8 @@ export class Chip {
       core.PC = END_OF_ROM;
       this.hanging = false;
     }
-    const address = core.PC & ~1;
     const cycles = core.executeInstruction();
-    this.profile?.set(address, (this.profile.get(address) ?? 0) + cycles);
+    this.profile?.count(this.timing.address, cycles, this.timing.misses);
     const nanos = cycles * ((this.slowdown * 1e9) / clkSys);
     this.busy += nanos;
     this.clock.tick(nanos);
@@ -117,7 +118,7 @@ export class Chip {
       },
       IF: () => {},
       EX: () => {},
-      FC: () => {},
+      FC: () => this.timing.flush(),
       UB: () => (this.resetAt ??= this.now),
     };
     const rom = new Uint16Array(mcu.bootrom.buffer);

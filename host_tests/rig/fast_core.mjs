@@ -1,18 +1,24 @@
 // Runs the common Thumb instructions many times faster than the emulator's core, to the same cycle.
-// It stops before anything that could reach a peripheral or an exception, and leaves that to the plain core.
+// It stops after an access to a peripheral, and leaves exceptions and rare instructions to the plain core.
 
 const ROM_BYTES = 0x4000, FLASH = 0x10000000, RAM = 0x20000000, RAM_BYTES = 264 * 1024;
 const SP = 13, LR = 14, PC = 15;
 // Loads and stores, in the order of the register-offset opcodes.
 const STR = 0, STRH = 1, STRB = 2, LDRSB = 3, LDR = 4, LDRH = 5, LDRB = 6;
+const CPSID = 0xb672, MRS = 0xf3ef, MSR = 0xf380, PRIMASK = 16, DMB = 0xf3bf8f5f | 0;
 const ALIGNMENT = Uint8Array.of(3, 1, 0, 0, 3, 1, 0, 1);
 const BITS_SET = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length);
 
 const inRam = (address, bytes) => (address - RAM) >>> 0 <= RAM_BYTES - bytes;
+const anyPending = (core) =>
+  core.pendingInterrupts & core.enabledInterrupts || core.pendingPendSV || core.pendingSystick || core.pendingSVCall;
 
-/** Returns `burst(nanos, limit, nanosPerCycle)`, which gives the time that it got to. */
-export function fastCore(mcu, onUnaligned) {
-  const { core } = mcu;
+/**
+ * Returns `burst(nanos, limit, nanosPerCycle, profile)`, which gives the time that it got to.
+ * If that is `nanos`, the plain core has to run the next instruction.
+ */
+export function fastCore(mcu, timing, onUnaligned) {
+  const { core, clock } = mcu;
   const r = new Int32Array(core.registers.buffer);
   const [ram8, ram16, ram32] = [Uint8Array, Uint16Array, Int32Array].map((View) => new View(mcu.sram.buffer));
   const [flash8, flash16, flash32] = [Uint8Array, Uint16Array, Int32Array].map((View) => new View(mcu.flash.buffer));
@@ -21,19 +27,22 @@ export function fastCore(mcu, onUnaligned) {
 
   function fetch(address) {
     if (inRam(address, 2)) return ram16[(address - RAM) >> 1];
-    if (address >> 24 === FLASH >> 24) return flash16[(address - FLASH) >> 1];
-    return address >>> 0 < ROM_BYTES ? rom16[address >> 1] : NO_INSTRUCTION;
+    if (address >> 24 !== FLASH >> 24) return address >>> 0 < ROM_BYTES ? rom16[address >> 1] : NO_INSTRUCTION;
+    timing.touch(address >> 3);
+    return flash16[(address - FLASH) >> 1];
   }
 
   // One function, since the flags and the program counter are only fast as locals.
-  return function burst(nanos, limit, nanosPerCycle) {
+  return function burst(nanos, limit, nanosPerCycle, profile) {
+    let budget = Math.min(Math.ceil((limit - nanos) / nanosPerCycle), 1 << 29) | 0; // a float would be boxed
+    let spent = 0;
     let pc = r[PC];
     let n = core.N ? -1 : 0; // N is this value's sign
     let z = core.Z ? 0 : 1; // Z is this value being 0
     let c = core.C ? 1 : 0;
     let v = core.V ? -1 : 0; // V is this value's sign
 
-    running: while (nanos < limit && !(pc & 1)) {
+    running: while (spent < budget && !(pc & 1)) {
       const op = fetch(pc);
       const low = op & 7;
       const middle = (op >> 3) & 7;
@@ -159,7 +168,9 @@ export function fastCore(mcu, onUnaligned) {
                     if (!inRam(a, 36)) break running;
                     (r[SP] = a), (a = (a - RAM) >> 2);
                     for (b = 0; b < 8; b++) if (op & (1 << b)) (ram32[a++] = r[b]), cycles++;
-                    if (high & 1) ram32[a] = r[LR];
+                    if (high & 1) (ram32[a] = r[LR]), cycles++;
+                  } else if (op === CPSID) {
+                    core.PM = true;
                   } else {
                     break running;
                   }
@@ -170,7 +181,7 @@ export function fastCore(mcu, onUnaligned) {
                   if (high & 1) {
                     next = ram32[a + BITS_SET[op & 255]] & ~1;
                     if (next < 0) break running; // an exception returns
-                    cycles = 3;
+                    cycles = 4;
                   }
                   for (b = 0; b < 8; b++) if (op & (1 << b)) (r[b] = ram32[a++]), cycles++;
                   r[SP] = RAM + 4 * (a + (high & 1));
@@ -201,12 +212,20 @@ export function fastCore(mcu, onUnaligned) {
                 case 28: // B
                   (next = (pc + 4 + ((op << 21) >> 20)) | 0), (cycles = 2);
                   break done;
-                case 30: // BL
+                case 30: // BL, and what the runtime's locks are made of
                   b = fetch(next);
-                  if ((b & 0xd000) !== 0xd000) break running;
-                  a = ((op << 21) >> 9) ^ ((~b & 0x2000) << 10) ^ ((~b & 0x800) << 11);
-                  r[LR] = (pc + 4) | 1;
-                  (next = (pc + 4 + a + ((b & 0x7ff) << 1)) | 0), (cycles = 3);
+                  (next = (pc + 4) | 0), (cycles = 3);
+                  if ((b & 0xd000) === 0xd000) {
+                    a = ((op << 21) >> 9) ^ ((~b & 0x2000) << 10) ^ ((~b & 0x800) << 11);
+                    r[LR] = next | 1;
+                    next = (next + a + ((b & 0x7ff) << 1)) | 0;
+                  } else if (op === MRS && (b & 0xf8ff) === (0x8000 | PRIMASK)) {
+                    r[(b >> 8) & 7] = core.PM ? 1 : 0;
+                  } else if ((op & ~7) === MSR && b === (0x8800 | PRIMASK) && !anyPending(core)) {
+                    core.PM = (r[low] & 1) === 1;
+                  } else if (((op << 16) | b) !== DMB) {
+                    break running;
+                  }
                   break done;
                 default:
                   break running;
@@ -228,7 +247,19 @@ export function fastCore(mcu, onUnaligned) {
           break running;
         }
         const isRam = inRam(a, 1);
-        if (!isRam && (a >> 24 !== FLASH >> 24 || access <= STRB)) break running;
+        if (!isRam) {
+          if (a >> 24 === FLASH >> 24 && access > STRB) {
+            timing.touch(a >> 3);
+          } else {
+            if (a >>> 30 === 0 || (access !== LDR && access !== STR)) break running;
+            clock.nanosCounter = nanos + spent * nanosPerCycle;
+            cycles = 1 + core.cyclesIO(a, access === STR);
+            if (access === LDR) r[target] = mcu.readUint32(a >>> 0);
+            else mcu.writeUint32(a >>> 0, r[target] >>> 0);
+            budget = 0; // it may have set an alarm, an interrupt or the clock's speed
+            break done;
+          }
+        }
         a &= 0xffffff;
         switch (access) {
           case STR: ram32[a >> 2] = r[target]; break;
@@ -241,12 +272,14 @@ export function fastCore(mcu, onUnaligned) {
           default: r[target] = ((isRam ? ram16[a >> 1] : flash16[a >> 1]) << 16) >> 16; // LDRSH
         }
       } // done
+      if (timing.owed !== 0) (cycles += timing.owed), (timing.owed = 0);
+      if (profile !== null) profile.count(pc, cycles, timing.misses);
       pc = next;
-      nanos += cycles * nanosPerCycle;
+      spent = (spent + cycles) | 0;
     }
 
     r[PC] = pc;
     (core.N = n < 0), (core.Z = z === 0), (core.C = c === 1), (core.V = v < 0);
-    return nanos;
+    return nanos + spent * nanosPerCycle;
   };
 }

@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { createInterface } from 'node:readline';
 import { listen, Sender } from './cables.mjs';
 import { Chip } from './chip.mjs';
+import { Profile } from './profile.mjs';
 import { UsbHost } from './usb_host.mjs';
 
 const [modules, rom, flash, settings] = process.argv.slice(2);
@@ -26,6 +27,13 @@ function sendOverUsb(name, data, when) {
   });
 }
 
+function readMemory(address, length) {
+  const memories = [[0, mcu.bootrom], [0x10000000, mcu.flash], [0x20000000, mcu.sram], [0x50100000, mcu.usbDPRAM]];
+  const [base, memory] = memories.findLast(([start]) => start <= address);
+  const inside = address + length <= base + memory.byteLength;
+  return inside ? Buffer.from(memory.buffer, address - base, length).toString('base64') : null;
+}
+
 const actions = {
   run: (micros, untilFlash) => chip.run(micros, untilFlash),
   plug: (pin) => (senders[pin] = new Sender(chip, pin)),
@@ -44,7 +52,8 @@ const actions = {
   setSlowdown: (factor) => (chip.slowdown = factor),
   hang: () => chip.hang(),
   stall: (micros) => (chip.stalledUntil = (chip.now + micros) * 1000),
-  startProfile: () => (chip.profile = new Map()),
+  flushCache: () => chip.timing.flush(),
+  startProfile: () => (chip.profile = new Profile(chip.timing.misses)),
   stopProfile: () => (chip.profile = null),
   setWatchdog: (reason, scratch) => ((watchdog.reason = reason), watchdog.scratchData.set(scratch)),
   saveFlash: (path) => writeFileSync(path, mcu.flash),
@@ -53,7 +62,8 @@ const actions = {
 const questions = {
   peek: (address) => mcu.readUint32(address) >>> 0,
   pinIsHigh: (pin) => mcu.gpio[pin].value === emulator.GPIOPinState.High,
-  profile: () => [...chip.profile],
+  profile: () => chip.profile.table,
+  read: readMemory,
   watchdog: () => [watchdog.reason, [...watchdog.scratchData]],
 };
 
@@ -61,6 +71,7 @@ function obey([name, ...args]) {
   const answer = name in questions ? questions[name](...args) : void actions[name](...args);
   const { now, busy, resetAt, flashWrites } = chip;
   const state = { now, busy: busy / 1000, resetAt, flashWrites, unsent: usb.unsent, hz: mcu.clkSys };
+  state.misses = chip.timing.misses;
   return { answer, state, events: events.splice(0) };
 }
 

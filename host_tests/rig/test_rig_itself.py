@@ -5,10 +5,11 @@ import subprocess
 
 import pytest
 
-from rig import Receiver, Rig, Sender
+from rig import FLASH_BASE, RAM_BASE, Receiver, Rig, Sender
 from rig.node import script_command
 
 SOF_RD, TIMERAWH, TIMERAWL, DMA0_COUNT = 0x50110048, 0x40054024, 0x40054028, 0x50000008
+VTOR, USB_IRQ = 0xE000ED08, 5
 ECHO = """
 import machine
 uart, watchdog = machine.UART(0, 31250), machine.WDT(timeout=100)
@@ -16,6 +17,14 @@ while True:
     watchdog.feed()
     if uart.any():
         uart.write(bytes(int(byte * 1.5) for byte in uart.read()))
+"""
+# Reads `lines` lines of flash that fall into one set of the cache, round and round.
+THRASH = """
+@micropython.viper
+def thrash(lines: int):
+    while True:
+        for line in range(lines):
+            word = ptr32(0x10000000 + 8192 * line)[0]
 """
 
 
@@ -43,6 +52,7 @@ def answer(rig, line):
     return rig.usb.console.decode().splitlines()[-2]
 
 
+@pytest.mark.slow
 def test_the_fast_core_matches_the_plain_one_on_every_opcode():
     with subprocess.Popen(script_command("compare_cores.mjs"), stdout=subprocess.PIPE) as node:
         result = json.loads(node.stdout.readline())
@@ -50,13 +60,14 @@ def test_the_fast_core_matches_the_plain_one_on_every_opcode():
     assert result["differences"] == [] and result["sameMemory"] and result["share"] > 0.5
 
 
+@pytest.mark.slow
 def test_both_cores_run_a_program_to_the_same_nanosecond(running):
     seen = []
     for fast in (True, False):
         rig = running(ECHO, fast=fast)
         rig.keyboard.send([2, 4, 100])
         rig.run(20_000)
-        seen.append((rig.synth.received, rig.now, round(rig.busy, 3)))
+        seen.append((rig.synth.received, rig.now, round(rig.busy, 3), rig.misses))
         assert rig.synth.data == bytes([3, 6, 150])
     assert seen[0] == seen[1]
 
@@ -139,7 +150,46 @@ def test_the_profile_accounts_for_every_cycle(running):
     rig = running("@micropython.viper\ndef spin():\n  while 1: pass")
     rig.usb.type(b"spin()\r")
     rig.run(20_000)
-    with rig.profile() as cycles:
+    with rig.profile() as profile:
         rig.run(1000)
-    assert cycles.total() == pytest.approx(125_000, abs=5)
-    assert cycles.most_common(1)[0][0] >> 28 == 2  # viper code is in RAM
+    assert profile.cycles.total() == pytest.approx(125_000, abs=5)
+    assert profile.cycles.most_common(1)[0][0] >> 28 == 2  # viper code is in RAM
+
+
+@pytest.mark.slow
+def test_a_profile_changes_nothing_and_is_the_same_on_both_cores(running):
+    plain, fast, unwatched = running(fast=False), running(), running()
+    with plain.profile() as expected, fast.profile() as profile:
+        assert {answer(rig, "6 * 7") for rig in (plain, fast, unwatched)} == {"42"}
+    assert profile == expected and profile.misses.total() > 0
+    assert (fast.busy, fast.misses) == (unwatched.busy, unwatched.misses)
+
+
+@pytest.mark.parametrize("lines, cache, cycles", [(2, True, 2), (3, True, 2 + 60), (3, False, 2)])
+def test_three_lines_in_one_set_of_the_flash_cache_always_miss(running, lines, cache, cycles):
+    rig = running(THRASH, cache=cache)
+    rig.usb.type(f"thrash({lines})\r".encode())
+    rig.run(30_000)
+    with rig.profile() as profile:
+        rig.run(1000)
+    assert max(profile.cycles[address] / runs for address, runs in profile.runs.items()) == cycles
+    rig.flush_cache()
+    before = rig.misses
+    rig.run(100)
+    assert (rig.misses > before) == cache
+
+
+def test_an_interrupts_entry_is_counted_at_its_handler(running):
+    rig = running(cache=False)
+    handler = rig.peek(rig.peek(VTOR) + 4 * (16 + USB_IRQ)) & ~1
+    with rig.profile() as profile:
+        answer(rig, "1")
+    assert 16 <= profile.cycles[handler] / profile.runs[handler] <= 15 + 10  # and at most a full PUSH
+
+
+def test_memory_can_be_read_in_bulk(running):
+    rig = running("mark = bytes(range(200, 240))")
+    assert bytes(range(200, 240)) in rig.ram()
+    assert rig.read(FLASH_BASE + 0x100, 64) == rig.flash()[0x100:0x140]
+    with pytest.raises(ValueError, match="no memory holds 8 bytes at 0x20041ffc"):
+        rig.read(RAM_BASE + len(rig.ram()) - 4, 8)
