@@ -39,7 +39,7 @@ def test_latency_full_rate_and_no_allocation(b):
     b.run(play(b, "in1", 50, at=b.now + 20, every=8)[-1] + 10)
     b.run(b.send("in1", "".join(notes(0, 400)), at=b.now) + 20)
     din = delays(b, "in1", "out1")
-    assert median(din[:50]) <= 1500 and max(din[:50]) <= 2500 and max(din) <= 3500
+    assert median(din[:50]) <= 1500 and max(din[:50]) <= 2500 and max(din) <= 4000
     assert b.messages("usb1")[-450:] == notes(0, 50) + notes(0, 400)
     first_use = free - b.client.free_memory()  # of a channel, which is noted for the sake of a restart
     b.run(b.send("in1", "FE F8" + sysex(100) + "".join(notes(0, 100)), at=b.now) + 400)

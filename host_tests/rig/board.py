@@ -51,7 +51,9 @@ class Rig:
         rom, self._flash = Path(self._scratch.name, "rom"), Path(self._scratch.name, "flash")
         rom.write_bytes(struct.pack(f"<{len(BOOTROM_B1)}I", *BOOTROM_B1))
         self._flash.write_bytes(image)
-        self.options: dict[str, Any] = dict(host=host, slowdown=slowdown, frames=frames, fast=fast, cache=cache)
+        self.options: dict[str, Any] = dict(
+            host=host, slowdown=slowdown, frames=frames, fast=fast, cache=cache
+        )
         command = script_command("serve.mjs", rom, self._flash, json.dumps(self.options))
         self._node = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8"

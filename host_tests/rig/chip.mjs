@@ -11,6 +11,7 @@ const PROGRAM_US_PER_PAGE = 400;
 const TIMEHR = 0x08;
 const TIMERAWH = 0x24;
 const END_OF_ROM = 0x3ffe;
+const WFI = 0xbf30;
 const BRANCH_TO_ITSELF = 0xe7fe;
 
 export class Chip {
@@ -79,10 +80,17 @@ export class Chip {
       this.hanging = false;
     }
     const cycles = core.executeInstruction();
+    if (core.waiting && this.missedWakeUp()) core.waiting = false;
     this.profile?.count(this.timing.address, cycles, this.timing.misses);
     const nanos = cycles * ((this.slowdown * 1e9) / clkSys);
     this.busy += nanos;
     this.clock.tick(nanos);
+  }
+
+  /** WFI does not sleep if an interrupt is already pending, even a masked one. The emulator's would, for ever. */
+  missedWakeUp() {
+    const { core } = this.mcu;
+    return core.PM && core.pendingInterrupts & core.enabledInterrupts && core.readUint16(this.timing.address) === WFI;
   }
 
   /** The main program spins for ever, from when it next runs with interrupts on. They are still served. */

@@ -46,6 +46,7 @@ const actions = {
   usbSuspend: () => usb.suspend(),
   usbResume: () => usb.resume(),
   usbReset: () => usb.resetBus(),
+  usbRequest: (...setup) => usb.request(setup, (reply) => report('reply', reply)),
   poke: (address, value) => mcu.writeUint32(address, value),
   setTimer: (high, low) => chip.setTimer(high, low),
   setDmaCount: (channel, count) => (mcu.dma.channels[channel].transCount = count),

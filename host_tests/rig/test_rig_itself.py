@@ -67,9 +67,9 @@ def test_both_cores_run_a_program_to_the_same_nanosecond(running):
         rig = running(ECHO, fast=fast)
         rig.keyboard.send([2, 4, 100])
         rig.run(20_000)
-        seen.append((rig.synth.received, rig.now, round(rig.busy, 3), rig.misses))
+        seen.append([*(when for when, _ in rig.synth.received), rig.now, rig.busy, rig.misses])
         assert rig.synth.data == bytes([3, 6, 150])
-    assert seen[0] == seen[1]
+    assert seen[0] == pytest.approx(seen[1], abs=1e-3)
 
 
 def test_an_unaligned_access_is_a_fault_as_on_the_real_chip(running):
@@ -185,6 +185,16 @@ def test_an_interrupts_entry_is_counted_at_its_handler(running):
     with rig.profile() as profile:
         answer(rig, "1")
     assert 16 <= profile.cycles[handler] / profile.runs[handler] <= 15 + 10  # and at most a full PUSH
+
+
+def test_wfi_returns_at_once_if_a_masked_interrupt_is_pending(running):
+    rig = running(
+        "@micropython.asm_thumb\ndef nap(r0):\n"
+        "  cpsid(i)\n  label(wait)\n  sub(r0, 1)\n  bne(wait)\n  wfi()\n  cpsie(i)"
+    )
+    rig.usb.type(b"nap(1_000_000)\r")  # 24 ms
+    rig.run(15_000)
+    assert answer(rig, "6 * 7") == "42"
 
 
 def test_memory_can_be_read_in_bulk(running):

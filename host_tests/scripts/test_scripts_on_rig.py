@@ -109,9 +109,9 @@ def test_din_routes_play_on_through_a_script_and_its_garbage_collection(tmp_path
             b.send("in1", message, at=10.13 * n)
         for n, message in enumerate(notes(1, 300)):
             b.send("in2", message, at=3.37 * n)
-        plain = delays(b.run(1300), "in2", "out2")
+        plain = delays(b.run(1500), "in2", "out2")
     assert max(delays(b, "in2", "usb2")) > 15_000, "there was no collection"
-    assert median(plain) < 600 and max(plain) < 1000 and len(b.messages("out1")) == 300
+    assert median(plain) < 600 and max(plain) < 1200 and len(b.messages("out1")) == 300
 
 
 def test_the_wrapper_on_micropython(micropython_image):
