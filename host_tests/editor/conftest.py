@@ -3,7 +3,7 @@ from contextlib import ExitStack
 
 import pytest
 
-pytest.register_assert_rewrite("editor_bench")
+pytest.register_assert_rewrite("editor_bench", "clicks")
 
 from editor_bench import Bench  # noqa: E402
 

@@ -16,7 +16,6 @@ from fivepin.editor.layout import read_layout
 from fivepin.editor.view import document_view
 from fivepin.errors import FivepinError
 from fivepin.setup.model import OutputOptions, PresetSelect, Route
-from fivepin.setup.tables import default_presets
 
 STAGE = """\
 # The live rig.
@@ -202,14 +201,6 @@ def test_the_first_extra_preset_makes_the_routes_a_preset():
     )
 
 
-def test_keeping_the_built_in_routes_changes_nothing_that_is_heard():
-    document = opened("")
-    document.edit("keep_built_in", {})
-    merger, bridge = default_presets(4)
-    assert document.verdict.setup.presets == (bridge, merger)
-    assert document.verdict.setup.standalone_preset == 1
-
-
 @pytest.mark.parametrize(
     ("action", "arguments", "cause"),
     [
@@ -248,13 +239,13 @@ class Clicker:
         self.document, self.random = opened(text), random.Random(seed)
 
     def step(self):
+        if not self.document.verdict.setup.presets:
+            self.edit("drop_built_in")
         self.before = self.document.verdict.setup
-        self.number = self.random.randrange(max(1, len(self.before.presets)))
-        self.preset = self.before.presets[self.number] if self.before.presets else None
-        steps = [self.connect, self.ports, self.whole_setup]
-        if self.preset:
-            steps += [self.presets]
-        if self.preset and self.preset.routes:
+        self.number = self.random.randrange(len(self.before.presets))
+        self.preset = self.before.presets[self.number]
+        steps = [self.connect, self.ports, self.whole_setup, self.presets]
+        if self.preset.routes:
             steps += [self.disconnect, self.regroup, self.set_route, self.set_route]
         self.random.choice(steps)()
         document_view(self.document)
@@ -274,8 +265,7 @@ class Clicker:
     def connect(self):
         source, output = self.random.choice(source_names(4)), self.random.choice(output_names(4))
         after = self.edit("connect", preset=self.number, source=source, output=output)
-        old = self.preset.routes if self.preset else ()
-        assert after.presets[self.number].routes == (*old, Route((source,), (output,)))
+        assert after.presets[self.number].routes == (*self.preset.routes, Route((source,), (output,)))
 
     def disconnect(self):
         _, source, output = self.cell()
@@ -337,7 +327,7 @@ class Clicker:
 
     def whole_setup(self):
         source, bpm = self.random.choice([None, "usb2"]), self.random.choice([120, 133.33])
-        standalone = self.random.choice([None, self.number]) if self.preset else None
+        standalone = self.random.choice([None, self.number])
         self.edit("set_preset_select", source=source, channel=7)
         self.edit("set_standalone", preset=standalone)
         after = self.edit("set_bpm", bpm=bpm)

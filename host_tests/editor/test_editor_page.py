@@ -3,67 +3,21 @@
 import re
 
 import pytest
+from clicks import button, click, drag, drop, enter, expect, field, key, shows
 from editor_bench import eventually
 
 from fivepin.setup.model import OutputOptions, PresetSelect, Route
 from support.songs import smf
 
-expect = pytest.importorskip("playwright.sync_api", reason="EDITOR PAGE NOT TESTED: no Playwright").expect
+pytestmark = pytest.mark.slow
 
 THRU = '# My rig\n\n[[route]]\nfrom = "in1"\nto = "out1"\n'
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def click(page, *names):
-    for name in names:
-        button(page, name).click()
-
-
-def field(page, label):
-    return page.get_by_label(label, exact=True)
-
-
-def enter(page, label, text):
-    field(page, label).fill(text)
-    field(page, label).press("Enter")
-
-
-def key(page, piano, note):
-    """The middle of a key's near end."""
-    box = page.locator(f'{piano} [data-note="{note}"]').bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.85
-
-
-def drag(page, start, end):
-    page.mouse.move(*start)
-    page.mouse.down()
-    page.mouse.move(*end, steps=3)
-    page.mouse.up()
-
-
-def drop(page, name, data):
-    transfer = page.evaluate_handle(
-        """([name, bytes]) => {
-            const transfer = new DataTransfer();
-            transfer.items.add(new File([new Uint8Array(bytes)], name));
-            return transfer;
-        }""",
-        [name, list(data)],
-    )
-    page.dispatch_event("main", "drop", {"dataTransfer": transfer})
-
-
-def shows(page, selector, text):
-    expect(page.locator(selector)).to_contain_text(text)
 
 
 def test_a_split_built_by_clicking_plays_the_right_notes_on_the_right_outputs(editor, visit):
     bench = editor()
     page = visit(bench)
-    click(page, "Output OUT 1")
+    click(page, "Remove them", "Output OUT 1")
     enter(page, "Port name", "Bass")
     click(page, "IN 1 to Bass")
     shows(page, ".inspector h2", "IN 1Bass")
@@ -84,7 +38,9 @@ def test_a_split_built_by_clicking_plays_the_right_notes_on_the_right_outputs(ed
     assert bench.heard("out3") == bench.heard("usb1") == []
 
     field(page, "Port to monitor").select_option(label="To Bass")
-    expect(page.locator(".event .text")).to_have_text([re.compile("ch 2 Note Off B2"), re.compile("On B2")])
+    expect(page.locator(".event.to .text")).to_have_text(
+        [re.compile("ch 2 Note Off B2"), re.compile("On B2")]
+    )
     page.get_by_role("tab", name="Ports").click()
     expect(field(page, "Sources").get_by_role("row").nth(1)).to_contain_text("2 with no route")
 
@@ -92,9 +48,10 @@ def test_a_split_built_by_clicking_plays_the_right_notes_on_the_right_outputs(ed
     enter(page, "File name", "split")
     shows(page, ".file", "split.tomlSaved")
     assert (bench.file.parent / "split.toml").read_text() == (
-        '[names]\nout1 = "Bass"\n\n'
-        '[[route]]\nfrom = "in1"\nto = "out1"\nnotes = ["C2", "B3"]\ntranspose = -12\nto_channel = 2\n\n'
-        '[[route]]\nfrom = "in1"\nto = "out2"\nnotes = ["C4", "G9"]\n'
+        '[names]\nout1 = "Bass"\n\n[[preset]]\nname = "main"\n\n'
+        '[[preset.route]]\nfrom = "in1"\nto = "out1"\nnotes = ["C2", "B3"]\n'
+        "transpose = -12\nto_channel = 2\n\n"
+        '[[preset.route]]\nfrom = "in1"\nto = "out2"\nnotes = ["C4", "G9"]\n'
     )
 
 
@@ -103,7 +60,7 @@ def test_every_setting_of_a_route_and_an_output_reaches_the_setup(editor, visit)
     page = visit(bench)
     click(page, "IN 1 to OUT 1", "Add a layer")
     expect(button(page, "Layer 2")).to_have_attribute("aria-pressed", "true")
-    click(page, "Channel 3", "Channel 5", "SysEx", "Bend")
+    click(page, "Only one of the channels", "Channel 3", "Channel 5", "SysEx", "Bend")
     curve = page.locator(".curve").bounding_box()
     drag(page, (curve["x"] + 140, curve["y"] + 9), (curve["x"] + 140, curve["y"] + 300))
     enter(page, "Softest velocity", "90")
@@ -170,7 +127,7 @@ def test_presets_and_the_transport(editor, visit):
 
 
 def test_it_works_by_keyboard(editor, visit):
-    bench = editor("# My rig\n")
+    bench = editor(THRU.replace("out1", "usb4"))
     page = visit(bench)
     while page.evaluate("document.activeElement.ariaLabel") != "IN 1 to OUT 1":
         page.keyboard.press("Tab")
@@ -182,7 +139,7 @@ def test_it_works_by_keyboard(editor, visit):
         page.keyboard.press(press)
     eventually(lambda: bench.heard("out2") == ["90 30 64", "80 30 00"])
     shows(page, ".file", "Saved")
-    assert bench.file.read_text() == THRU.replace("out1", "out2")
+    assert bench.file.read_text() == THRU.replace("out1", "usb4") + '\n[[route]]\nfrom = "in1"\nto = "out2"\n'
 
 
 def test_names_and_sysex_are_shown_as_text(editor, visit):
@@ -253,15 +210,8 @@ def test_the_monitor_stays_small_and_can_be_paused_with_all_inputs_saturated(edi
     eventually(lambda: page.locator(".monitor").inner_text() != frozen)
 
 
-@pytest.mark.parametrize("board", ["pico-1x1", "pico-8x8"])
-def test_it_fits_a_tablet_in_light_and_dark(editor, visit, board):
-    page = visit(editor(f'{THRU}[names]\nout1 = "{"Long name " * 6}"', board=board))
-    page.set_viewport_size({"width": 768, "height": 1024})
-    page.locator('.cell[aria-pressed="true"]').click()
-    widths = (
-        "[...document.querySelectorAll('html, .card, .matrix-frame')].map(e => e.scrollWidth - e.clientWidth)"
-    )
-    assert set(page.evaluate(widths)) == {0}
+def test_it_follows_light_and_dark(editor, visit):
+    page = visit(editor(THRU))
     expect(page.locator(".top")).to_have_css("background-color", "rgb(255, 255, 255)")
     page.emulate_media(color_scheme="dark")
     expect(page.locator(".top")).to_have_css("background-color", "rgb(24, 28, 35)")

@@ -10,7 +10,9 @@ from fivepin.editor.connection import Connection
 from fivepin.editor.consent import Consent
 from fivepin.editor.document import NEW_NAME, Document, checked_size, read_draft
 from fivepin.editor.draft import Draft, Target
+from fivepin.editor.shelf import checked_script, example_script, shelf_view
 from fivepin.errors import FivepinError
+from fivepin.midi import SYSEX, length_of
 from fivepin.remote.saved import script_files
 from fivepin.setup.compiler import file_bytes_of
 from fivepin.setup.model import Setup
@@ -31,6 +33,23 @@ class Api:
 
     def text(self, text: str) -> None:
         self._document.set_text(text)
+
+    def scripts(self) -> Answer:
+        return {"scripts": shelf_view(self._document)}
+
+    def add_script(self, name: str, data: str) -> Answer:
+        script = base64.b64decode(data)
+        functions = checked_script(name, script)
+        self._document.add_script(name, script)
+        return {"functions": functions}
+
+    def use_script(self, preset: int, route: int, file: str, function: str, is_example: bool = False) -> None:
+        scripts = {}
+        if is_example:
+            file, data = example_script(self._document, file)
+            scripts[Path(file)] = data
+        arguments = {"preset": preset, "route": route, "values": {"script": f"{file}:{function}"}}
+        self._document.edit("set_route", arguments, scripts)
 
     def undo(self) -> None:
         self._document.undo()
@@ -104,6 +123,16 @@ class Api:
             raise FivepinError("A note needs a channel from 1 to 16, and a number and a velocity up to 127.")
         with self._connection.simulated() as simulation:
             simulation.send_to(port, bytes([(0x90 if velocity else 0x80) + channel - 1, note, velocity]))
+
+    def perform(self, port: str, message: list[int]) -> None:
+        """One channel message, as from a knob, a pedal or a program button."""
+        status, *data = message or [0]
+        if not (
+            0x80 <= status < SYSEX and len(message) == length_of(status) and all(0 <= n < 128 for n in data)
+        ):
+            raise FivepinError("That cannot be played: programs, controllers and values go from 0 to 127.")
+        with self._connection.simulated() as simulation:
+            simulation.send_to(port, bytes(message))
 
     def play(self, name: str, data: str, port: str) -> None:
         events = read_events(base64.b64decode(data), name)

@@ -1,6 +1,7 @@
 """The open setup: its history, and its file."""
 
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -51,14 +52,17 @@ class Document:
         """A setup without a file. `path` is only a suggestion, so saving asks."""
         self.path, self.named = path.absolute(), False
         self._on_disk = self._known = None  # the file when last looked at, and when last read or written
-        self._clean = draft.data
+        self._clean, self._came_with = draft.data, draft.scripts
         self._undo: list[Draft] = []
         self._redo: list[Draft] = []
         self._show(draft)
 
     @property
     def unsaved(self) -> bool:
-        return self.draft.data != self._clean
+        scripts = self.draft.scripts
+        return self.draft.data != self._clean or (
+            scripts != self._came_with and bool(self._differing(scripts))
+        )
 
     @property
     def has_file(self) -> bool:
@@ -76,16 +80,20 @@ class Document:
     def can_redo(self) -> bool:
         return bool(self._redo)
 
-    def edit(self, action: str, arguments: dict[str, Any]) -> None:
+    def edit(self, action: str, arguments: dict[str, Any], scripts: dict[Path, bytes] | None = None) -> None:
         """An edit that would make the setup wrong is refused, in the checker's words."""
         if self.verdict.setup is None:
             raise FivepinError("The setup has problems. Mend its text first.")
         text = apply_edit(self.draft.toml(), self.verdict.setup, self.target.pairs, action, arguments)
-        draft = self.draft.with_text(text)
+        draft = replace(self.draft.with_text(text), scripts=self.draft.scripts | (scripts or {}))
         verdict = draft.check(self.target, self.path.parent)
         if verdict.setup is None or (verdict.problems and not self.verdict.problems):
             raise FivepinError(f"Not changed: {verdict.problems[0].message}")
         self.change(draft, verdict)
+
+    def add_script(self, name: str, data: bytes) -> None:
+        """It takes the place of a file of that name, and is written beside the setup when that is saved."""
+        self.change(replace(self.draft, scripts=self.draft.scripts | {Path(name): data}))
 
     def set_text(self, text: str) -> None:
         if text != self.draft.text():
@@ -101,7 +109,8 @@ class Document:
         was_empty = not (self.named or self.draft.data)
         self.change(draft if self._differing(draft.scripts) else Draft(draft.data))
         if was_empty:
-            self._clean = draft.data  # nothing here is the user's work, so there is nothing to rescue
+            # Nothing here is the user's work, so there is nothing to rescue.
+            self._clean, self._came_with = draft.data, draft.scripts
 
     def undo(self) -> None:
         self._step(self._undo, self._redo)

@@ -1,21 +1,31 @@
 """What each control on the page does to the setup's text.
 
 Routes are counted as in the checked `Preset`: the shared ones, then the preset's own.
+A setup without routes counts as the two built-in presets, which are written out when an edit touches them.
 The caller checks the new text, so nothing here knows a limit.
 """
 
 from copy import deepcopy
 from dataclasses import asdict
+from functools import cached_property
 from itertools import count, groupby
 from typing import Any
 
 from fivepin.describe import note_name
-from fivepin.editor.layout import Table, plain, read_layout, spelling
+from fivepin.editor.built_in import (
+    WITH_COMPUTER,
+    WITHOUT_COMPUTER,
+    built_in_presets,
+    has_only_built_in_presets,
+    is_built_in,
+    with_built_in,
+)
+from fivepin.editor.layout import Table, plain, read_layout
+from fivepin.editor.patch import Patch, spelled_out
 from fivepin.errors import FivepinError
 from fivepin.setup.model import OutputOptions, Setup
 from fivepin.setup.ports import plain_names
 from fivepin.setup.reader import MAX_NAME_LENGTH
-from fivepin.setup.tables import default_presets
 
 ROUTE_DEFAULTS: dict[str, Any] = {
     "channels": list(range(1, 17)),
@@ -31,6 +41,8 @@ ROUTE_DEFAULTS: dict[str, Any] = {
     "priority": 0,
     "script": None,
 }
+_KEYBOARD_ZONE = ("channels", "notes", "velocities")
+_ALL_NOTES = (0, 127)
 
 
 def apply_edit(text: str, setup: Setup, pairs: int, action: str, arguments: dict[str, Any]) -> str:
@@ -41,45 +53,70 @@ def apply_edit(text: str, setup: Setup, pairs: int, action: str, arguments: dict
     return top.text()
 
 
-def spelled_out(top: Table) -> Table:
-    """Gives each route and preset a table of its own."""
-    top.spell_out("route")
-    top.spell_out("preset")
-    for preset in top.named("preset"):
-        preset.spell_out("route")
-    return top
-
-
 class Edits:
     """Each public method is an action that the page can ask for."""
 
     def __init__(self, top: Table, setup: Setup, pairs: int) -> None:
         self.top = top
-        self.setup = setup
+        self.setup = with_built_in(setup, pairs)
         self.pairs = pairs
+        self._built_in_is_unwritten = not setup.presets
 
     def connect(self, preset: int, source: str, output: str) -> None:
         """Adds a route: on a connected cell that is one more layer."""
-        route = self._home(preset).add("route")
-        route.set("from", source)
-        route.set("to", output)
+        self._patch.add(self._make_room(preset, source, output), source, output)
+
+    def add_layer(self, preset: int, route: int, source: str, output: str) -> None:
+        """One more route on the cell, for the same part of the keyboard."""
+        table = self._route(preset, route)
+        layer = self._patch.add(self._patch.parent(table), source, output)
+        for key in _KEYBOARD_ZONE:
+            layer.set(key, table.get(key))
+
+    def split(
+        self,
+        preset: int,
+        source: str,
+        note: int,
+        lower: str,
+        upper: str,
+        route: int | None = None,
+        output: str = "",
+    ) -> None:
+        """The keys below `note` go to `lower`, and the rest to `upper`.
+
+        With `route`, its cell at `output` is what is divided, and both hands have its settings.
+        """
+        patch = self._patch
+        whole = None if route is None else patch.separate(self._route(preset, route), source, output)
+        low, high = patch.checked[whole].notes if whole else _ALL_NOTES
+        if not low < note <= high:
+            keys = f"{note_name(low)} to {note_name(high)}"
+            raise FivepinError(f"Not split: that leaves one hand none of the keys from {keys}.")
+        hands: list[Table] = []
+        for to in (lower, upper):
+            if whole and to == output and whole not in hands:
+                hands.append(whole)
+            else:
+                hands.append(self._hand(preset, source, to, whole, hands))
+        for table, notes in zip(hands, ([low, note - 1], [note, high]), strict=True):
+            table.set("notes", _styled(table, "notes", notes))
+        if whole and whole not in hands:
+            patch.cut(whole, source, output)
 
     def disconnect(self, preset: int, source: str, output: str, route: int | None = None) -> None:
         """Takes the cell out of one route, or out of all. Their other cells stay as they are."""
-        for index, checked in reversed(list(enumerate(self.setup.presets[preset].routes))):
-            if route in (None, index) and source in checked.sources and output in checked.outputs:
-                self._cut(preset, index, source, output)
+        chosen = None if route is None else self._route(preset, route)
+        for table in self._patch.at(preset, source, output):
+            if chosen in (None, table):
+                self._patch.cut(table, source, output)
 
     def separate(self, preset: int, route: int, source: str, output: str) -> None:
         """Gives one cell of a many-to-many route a route of its own, with the same settings."""
-        parent, table = self._route(preset, route)
-        alone = self._copy_after(parent, table)
-        _keep_ports(alone, "from", {source})
-        _keep_ports(alone, "to", {output})
-        self._cut(preset, route, source, output)
+        self._patch.separate(self._route(preset, route), source, output)
 
     def set_route(self, preset: int, route: int, values: dict[str, Any]) -> None:
-        _, table = self._route(preset, route)
+        table = self._route(preset, route)
         for key, value in values.items():
             if key == "controllers":
                 table.set_table(key, value)
@@ -88,14 +125,22 @@ class Edits:
 
     def share(self, preset: int, route: int, shared: bool) -> None:
         """Moves a route to the top level, where all presets have it, or from there into this preset."""
-        parent, table = self._route(preset, route)
-        target = self.top if shared else self._home(preset)
+        table = self._route(preset, route)
+        parent, target = self._patch.parent(table), self.top if shared else self._patch.home(preset)
         if target is not parent:
             parent.children.remove(table)
             target.adopt(table, "route")
 
     def add_preset(self) -> None:
         self._add_preset(self._free_name(f"Preset {max(len(self._presets()), 1) + 1}"))
+
+    def start_set_list(self) -> None:
+        """The user's routes become a first preset, beside a second. The bridge to USB stays in every one."""
+        bridge = self._built_in_routes(0)
+        self.drop_built_in()
+        self.add_preset()
+        for table in bridge:
+            self.top.adopt(table, "route")
 
     def copy_preset(self, preset: int) -> None:
         original = self._presets()[preset]
@@ -139,14 +184,76 @@ class Edits:
 
     def keep_built_in(self) -> None:
         """Writes out what the box does without routes, as a start for the user's own."""
-        merger, bridge = default_presets(self.pairs)
-        for preset in (bridge, merger):
+        if not self._built_in_is_unwritten:
+            return
+        self._built_in_is_unwritten = False
+        spelled_out(self.top)
+        for preset in built_in_presets(self.pairs):
             table = self._add_preset(preset.name)
             for route in preset.routes:
                 written = table.add("route")
                 for key, ports in (("from", route.sources), ("to", route.outputs)):
                     written.set(key, list(ports) if len(ports) > 1 else ports[0])
-        self.top.set("standalone_preset", merger.name)
+        self.top.set("standalone_preset", WITHOUT_COMPUTER)
+
+    def drop_built_in(self) -> None:
+        """Leaves the user's own routes. A built-in preset goes too, unless it has something of theirs."""
+        for index in reversed(range(len(self.setup.presets))):
+            home = self._patch.home(index)
+            for table in self._built_in_routes(index):
+                home.remove(table)
+            if self.setup.presets[index].name in (WITH_COMPUTER, WITHOUT_COMPUTER) and not home.children:
+                self.remove_preset(index)
+        presets = self.top.named("preset")
+        if [table.get("name") for table in presets] == [WITH_COMPUTER]:
+            presets[0].set("name", "main")
+            for table in self.top.named("route"):
+                self.top.children.remove(table)
+                presets[0].adopt(table, "route")
+        elif not (presets or self.top.named("route")):
+            self._add_preset("main")  # or the box would go back to them
+
+    @cached_property
+    def _patch(self) -> Patch:
+        self.keep_built_in()
+        return Patch(self.top, self.setup)
+
+    def _route(self, preset: int, index: int) -> Table:
+        return self._patch.routes(preset)[index]
+
+    def _built_in_routes(self, preset: int) -> list[Table]:
+        return [
+            table
+            for table in self._patch.home(preset).named("route")
+            if is_built_in(self._patch.checked[table], self.setup.presets[preset], self.pairs)
+        ]
+
+    def _make_room(self, preset: int, source: str, output: str) -> Table:
+        """Where a new route on this cell belongs.
+
+        Beside the built-in presets that is both of them, so that it still plays on a stage with no computer.
+        It takes the cell over from a built-in route, which would double its notes.
+        """
+        patch = self._patch
+        if preset == 0 and has_only_built_in_presets(self.setup):
+            there = {table for index in (0, 1) for table in patch.at(index, source, output)}
+            there -= set(self.top.named("route"))
+            if there <= {*self._built_in_routes(0), *self._built_in_routes(1)}:
+                for table in there:
+                    patch.cut(table, source, output)
+                return self.top
+        return patch.home(preset)
+
+    def _hand(self, preset: int, source: str, output: str, whole: Table | None, taken: list[Table]) -> Table:
+        """A route for one hand of a split. One that is there for all keys is used, not doubled."""
+        patch = self._patch
+        stays_in_preset = whole and patch.parent(whole) is not self.top
+        home = patch.home(preset) if stays_in_preset else self._make_room(preset, source, output)
+        for table in patch.at(preset, source, output):
+            route = patch.checked[table]
+            if table not in (whole, *taken) and route.notes == _ALL_NOTES and route.only is None:
+                return patch.separate(table, source, output)
+        return patch.copy(whole, output) if whole else patch.add(home, source, output)
 
     def _part_outputs(self, port: str) -> None:
         """Options written once for several outputs, as in [out1-4], become a table for each."""
@@ -157,44 +264,15 @@ class Edits:
                 [table] = self.top.named(key)
                 table.header = table.header.replace("[[", "[", 1).replace("]]", "]", 1)
                 for other in reversed(ports[1:]):
-                    self._copy_after(self.top, table).rename((other,))
+                    self.top.copy_child(table).rename((other,))
                 table.rename((ports[0],))
-
-    def _home(self, preset: int) -> Table:
-        presets = spelled_out(self.top).named("preset")
-        return presets[preset] if presets else self.top
-
-    def _route(self, preset: int, index: int) -> tuple[Table, Table]:
-        """A route's table, after the table that holds it."""
-        home = self._home(preset)
-        parents = [home] if home is self.top else [self.top, home]
-        return [(parent, table) for parent in parents for table in parent.named("route")][index]
-
-    def _cut(self, preset: int, index: int, source: str, output: str) -> None:
-        parent, table = self._route(preset, index)
-        route = self.setup.presets[preset].routes[index]
-        if len(route.sources) == len(route.outputs) == 1:
-            parent.remove(table)
-        elif len(route.sources) == 1:
-            _keep_ports(table, "to", set(route.outputs) - {output})
-        else:
-            if len(route.outputs) > 1:
-                rest_of_row = self._copy_after(parent, table)
-                _keep_ports(rest_of_row, "from", {source})
-                _keep_ports(rest_of_row, "to", set(route.outputs) - {output})
-            _keep_ports(table, "from", set(route.sources) - {source})
-
-    def _copy_after(self, parent: Table, table: Table) -> Table:
-        copy = deepcopy(table)
-        copy.lead = ""
-        parent.insert(parent.children.index(table) + 1, copy)
-        return copy
 
     def _presets(self) -> list[Table]:
         """In a file without presets, the routes first become one."""
+        self.keep_built_in()
         if not spelled_out(self.top).named("preset"):
             routes = self.top.named("route")
-            main = self._add_preset(self.setup.presets[0].name if routes else "main")
+            main = self._add_preset("main")
             for route in routes:
                 self.top.children.remove(route)
                 main.adopt(route, "route")
@@ -211,21 +289,6 @@ class Edits:
         taken = {plain(str(table.get("name"))) for table in self._presets()}
         names = (wanted if number == 1 else f"{wanted} {number}" for number in count(1))
         return next(name for name in names if plain(name) not in taken)
-
-
-def _keep_ports(table: Table, key: str, kept: set[str]) -> None:
-    """Strikes the others from the list in place, if it names one port an item, so that its comments stay."""
-    written = table.get(key)
-    words = written if isinstance(written, list) else [written]
-    named = [plain_names(word) for word in words]
-    if len(words) > 1 and all(len(ports) == 1 for ports in named):
-        with table.editing() as document:
-            array: Any = document[spelling(document, key)]
-            for index in reversed(range(len(words))):
-                if named[index][0] not in kept:
-                    del array[index]
-    else:
-        table.set(key, sorted(kept) if len(kept) > 1 else min(kept))
 
 
 def _styled(table: Table, key: str, value: Any) -> Any:

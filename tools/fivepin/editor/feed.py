@@ -2,12 +2,15 @@
 
 import threading
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from fivepin.describe import describe, hex_of
+from fivepin.editor.learning import Namer
+from fivepin.editor.missed import Tally
 from fivepin.midi import SYSEX
+from fivepin.remote.replies import OutputStatus, PortStatus
 from fivepin.traffic import Heard
 
 KEPT = 600
@@ -37,20 +40,64 @@ def way_and_port(port: str, is_output: bool) -> str:
     return f"{'to' if is_output else 'from'} {port}"
 
 
+class _Row(NamedTuple):
+    """Only the rows that a page asks for are put into words."""
+
+    time: int
+    heard: Heard | None  # None for a remark
+    view: dict[str, Any]
+
+
 class Feed:
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._heard: deque[Heard] = deque(maxlen=KEPT)
+        self._rows: deque[_Row] = deque(maxlen=KEPT)
         self._count = self._lost = 0
         self._lit_until: dict[str, float] = {}
+        self._tallies: dict[str, Tally] = {}
+        self._namers: defaultdict[str, Namer] = defaultdict(Namer)
+        self._preset: int | None = None
 
     def add(self, heard: list[Heard], lost: int) -> None:
+        rows = [_Row(each.time, each, self._learnt(each)) for each in heard]
         with self._lock:
-            self._heard += heard
+            self._rows += rows
             self._count += len(heard)
             self._lost += lost
+        for each in heard:
+            if tally := self._tallies.get(way_and_port(each.port, each.is_output)):
+                tally.hear(each.message)
         playing = {(each.port, each.is_output) for each in heard if each.message != b"\xfe"}
         self.light(way_and_port(*port) for port in playing)
+
+    def counted(self, port: PortStatus, time: int) -> None:
+        """Takes a port's counters, and adds a row for a SysEx that they hold and the monitor missed."""
+        is_output = isinstance(port, OutputStatus)
+        key = way_and_port(port.name, is_output)
+        if key not in self._tallies:
+            self._tallies[key] = Tally(port.messages, port.bytes)
+        elif missed := self._tallies[key].count(port.messages, port.bytes):
+            text = f"SysEx, {'' if missed.is_exact else 'about '}{missed.length} bytes (too fast to show)"
+            self._remark(time, way="to" if is_output else "from", port=port.name, type="sysex", text=text)
+
+    def playing(self, preset: int, time: int) -> None:
+        """Takes the box's preset, and adds a row if it has changed."""
+        if self._preset not in (None, preset):
+            self._remark(time, type="preset", preset=preset, text=f"Preset {preset}")
+        self._preset = preset
+
+    def rest(self) -> None:
+        """What happens while nobody looks is not missed."""
+        self._tallies.clear()
+        self._preset = None
+
+    def _learnt(self, heard: Heard) -> dict[str, Any]:
+        return {} if heard.is_output else {"learnt": self._namers[heard.port].learn(heard.message)}
+
+    def _remark(self, time: int, **view: Any) -> None:
+        with self._lock:
+            self._rows.append(_Row(time, None, {"way": "", "port": "", "channel": None, "hex": ""} | view))
+            self._count += 1
 
     def light(self, ports: Iterable[str], seconds: float = _GLOW_SECONDS) -> None:
         with self._lock:
@@ -62,23 +109,29 @@ class Feed:
             count, lost, now = self._count, self._lost, time.monotonic()
             seen_count, seen_lost = seen or (count, lost)
             new = max(0, count - seen_count)
-            heard = list(self._heard)[-new:] if new else []
+            rows = list(self._rows)[-new:] if new else []
             active = [port for port, until in self._lit_until.items() if until > now]
         return {
             "seen": [count, lost],
-            "lost": max(0, lost - seen_lost) + new - len(heard),
-            "events": [_event_view(number, each) for number, each in enumerate(heard, count - len(heard))],
+            "lost": max(0, lost - seen_lost) + new - len(rows),
+            "events": [_row_view(number, row) for number, row in enumerate(rows, count - len(rows))],
             "active": active,
         }
 
 
-def _event_view(number: int, heard: Heard) -> dict[str, Any]:
+def _row_view(number: int, row: _Row) -> dict[str, Any]:
+    return (
+        {"number": number, "seconds": row.time / 1e6}
+        | row.view
+        | (_heard_view(row.heard) if row.heard else {})
+    )
+
+
+def _heard_view(heard: Heard) -> dict[str, Any]:
     status, text = heard.message[0], describe(heard.message)
     if status == SYSEX:
         text = text.rpartition(": ")[0] + _words_in(heard.message)
     return {
-        "number": number,
-        "seconds": heard.time / 1e6,
         "way": "to" if heard.is_output else "from",
         "port": heard.port,
         "type": _TYPES.get(status if status >= SYSEX else status & 0xF0, "other"),

@@ -9,6 +9,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -129,6 +130,13 @@ class Table:
         for moved in self.children[index : index + 2]:
             opens_file = moved is self.children[0] and not (self.header or self.body)
             moved.lead = moved.lead.lstrip("\n") if opens_file else "\n" + moved.lead.removeprefix("\n")
+
+    def copy_child(self, table: "Table") -> "Table":
+        """The copy comes right after it, without the comments above."""
+        copy = deepcopy(table)
+        copy.lead = ""
+        self.insert(self.children.index(table) + 1, copy)
+        return copy
 
     def reorder(self, tables: list["Table"], order: list["Table"]) -> None:
         """The same tables take one another's places, each with its own comment."""

@@ -13,9 +13,11 @@ from fivepin.remote.client import Client
 from fivepin.remote.link import Link
 from fivepin.remote.replies import Batch, OutputStatus, PortStatus
 from fivepin.remote.watch import Watch
+from fivepin.traffic import CHATTER
 from fivepin_firmware.protocol import COUNTER_MASK
 
 STATUS_SECONDS = 0.5
+PRESET_SECONDS = 0.1
 COUNTERS_SECONDS = 1.0
 MONITOR_SECONDS = 0.03
 BATCHES_PER_SECOND = 120  # in the long run; enough for a dump on one port
@@ -49,6 +51,7 @@ class Poller:
         self._lost_at = self._paid_until = -float("inf")
         self.read_status()
         self._read_counters()
+        self._forget_traffic()
 
     def poll(self, wanted: str | None) -> None:
         """`wanted` is the monitor's port filter: "from", "to" or one like "to out1"."""
@@ -64,7 +67,7 @@ class Poller:
         """Nobody is looking any more."""
         if watch := self._watch:
             self._watch = None
-            self._counted.clear()
+            self._forget_traffic()
             watch.stop()
 
     def show_error(self, error: str) -> None:
@@ -72,16 +75,26 @@ class Poller:
 
     def read_status(self) -> None:
         status = self.client.status()
-        error = self.client.last_error() if status.errors != self._errors else self.view["error"]
+        holds = fingerprint(status.setup_size, status.setup_checksum) if status.setup_size else None
+        error = self.view["error"] if holds == self.view.get("holds") else ""  # it was another setup's
+        if status.errors != self._errors:
+            error = self.client.last_error()
         self._errors = status.errors
+        self._feed.playing(status.preset, self._age())
         self.view = self.view | {
-            "holds": fingerprint(status.setup_size, status.setup_checksum) if status.setup_size else None,
+            "holds": holds,
             "preset": status.preset,
             "bpm": status.bpm,
             "running": status.running,
             "error": error,
         }
         self._due["status"] = time.monotonic() + STATUS_SECONDS
+
+    def _forget_traffic(self) -> None:
+        """The counters are read afresh when watching begins."""
+        self._counted.clear()
+        self._feed.rest()
+        self._due["counters"] = 0
 
     def _read_counters(self) -> None:
         self.view = self.view | {
@@ -94,6 +107,7 @@ class Poller:
         key, now = way_and_port(port.name, isinstance(port, OutputStatus)), self.client.link.now()
         then, before = self._counted.get(key, (now, port.bytes))
         self._counted[key] = now, port.bytes
+        self._feed.counted(port, self._age())
         passed = (port.bytes - before) & COUNTER_MASK
         if passed > COUNTER_MASK // 2:  # no wrap: the box has restarted
             passed = 0
@@ -110,13 +124,19 @@ class Poller:
             sources = [port for port in source_names(self.info.pairs) if _matches(f"from {port}", narrowed)]
             outputs = [port for port in output_names(self.info.pairs) if _matches(f"to {port}", narrowed)]
             self._watch = Watch(self.client, sources, outputs)
-            self._watch_began = round((self.client.link.now() - self._began) * 1e6)
+            self._watch_began = self._age()
         heard = [each._replace(time=each.time + self._watch_began) for each in self._watch.poll()]
         lost, self._watch.lost = self._watch.lost, 0
         if lost:
             self._lost_at = time.monotonic()
         self._feed.add(heard, lost)
+        if any(not each.is_output and each.message not in CHATTER for each in heard):
+            # It may have changed the preset, and that should show before what is played next.
+            self._due["status"] = min(self._due["status"], time.monotonic() + PRESET_SECONDS)
         self._due["monitor"] = self._next_monitor_time()
+
+    def _age(self) -> int:
+        return round((self.client.link.now() - self._began) * 1e6)
 
     def _is_overrun(self) -> bool:
         return time.monotonic() - self._lost_at < 2 * COUNTERS_SECONDS

@@ -6,13 +6,14 @@ from typing import Any
 from fivepin.board.files import board_names
 from fivepin.board.model import output_names, source_names
 from fivepin.describe import note_name
+from fivepin.editor.built_in import has_only_built_in_presets, is_built_in, with_built_in
 from fivepin.editor.document import Document
-from fivepin.editor.edits import spelled_out
 from fivepin.editor.layout import Table, read_layout
+from fivepin.editor.patch import spelled_out
+from fivepin.midi_names import CONTROLLERS
 from fivepin.setup import model
 from fivepin.setup.compiler import checksum_of
 from fivepin.setup.model import OutputOptions, Preset, Route, Setup
-from fivepin.setup.tables import default_presets
 
 _LIMITS = {
     "bpm": model.BPM_RANGE,
@@ -34,7 +35,6 @@ def fingerprint_of(compiled: bytes) -> str:
 
 def document_view(document: Document) -> dict[str, Any]:
     (name, pairs), verdict = document.target, document.verdict
-    _, bridge = default_presets(pairs)
     return {
         "revision": document.revision,
         "file": {
@@ -55,22 +55,25 @@ def document_view(document: Document) -> dict[str, Any]:
         "fingerprint": verdict.compiled and fingerprint_of(verdict.compiled),
         "board": {"name": name, "sources": source_names(pairs), "outputs": output_names(pairs)},
         "boards": sorted({name, *board_names()}),
-        "built_in": {"routes": [_route_view(route) for route in bridge.routes]},
         "types": model.TYPES,
         "limits": _LIMITS,
+        "controller_names": CONTROLLERS,
         "note_names": [note_name(note) for note in range(128)],
     }
 
 
-def _setup_view(setup: Setup, text: str, pairs: int) -> dict[str, Any]:
-    top = spelled_out(read_layout(text))
+def _setup_view(written: Setup, text: str, pairs: int) -> dict[str, Any]:
+    setup, top = with_built_in(written, pairs), spelled_out(read_layout(text))
     tables = top.named("preset")
     shared = top.named("route") if tables else []
-    homes = tables or [Table(children=top.children)]
+    homes = tables or [Table(children=top.children)] * len(setup.presets)
     return {
-        "has_presets": bool(tables),
+        "has_presets": bool(tables) or not written.presets,
+        "has_routes": bool(written.presets),
+        "only_built_in_presets": has_only_built_in_presets(setup),
         "presets": [
-            _preset_view(preset, home, shared) for preset, home in zip(setup.presets, homes, strict=False)
+            _preset_view(preset, home, shared, pairs)
+            for preset, home in zip(setup.presets, homes, strict=True)
         ],
         "outputs": {
             port: asdict(setup.outputs.get(port, OutputOptions())) for port in output_names(pairs)[:pairs]
@@ -82,10 +85,16 @@ def _setup_view(setup: Setup, text: str, pairs: int) -> dict[str, Any]:
     }
 
 
-def _preset_view(preset: Preset, home: Table, shared: list[Table]) -> dict[str, Any]:
-    tables = shared + home.named("route")
+def _preset_view(preset: Preset, home: Table, shared: list[Table], pairs: int) -> dict[str, Any]:
+    tables = shared + home.named("route") or [Table()] * len(preset.routes)
     routes = [
-        _route_view(route) | {"index": index, "shared": index < len(shared), "comment": table.comment()}
+        _route_view(route)
+        | {
+            "index": index,
+            "shared": index < len(shared),
+            "built_in": index >= len(shared) and is_built_in(route, preset, pairs),
+            "comment": table.comment(),
+        }
         for index, (route, table) in enumerate(zip(preset.routes, tables, strict=True))
     ]
     return {"name": preset.name, "comment": home.comment(), "routes": routes}

@@ -2,8 +2,11 @@
 
 import { base64Of, call, inTurn, request } from "./api.js";
 import { askToAllow } from "./box.js";
+import { focusField } from "./controls.js";
 import { host } from "./host.js";
+import { takeScript } from "./scripts.js";
 import { routesAt, shownPreset, store, toast, update } from "./store.js";
+import { portName, problemCount } from "./words.js";
 
 /** `args` may be a function, so that quick clicks each build on the one before. `then` runs on success. */
 export function edit(action, args = {}, then = () => {}) {
@@ -24,26 +27,49 @@ export function changeRoute({ index }, change) {
   });
 }
 
-export function connect({ source, output }, { asLayer = false } = {}) {
+/** An edit that takes something away says so, and offers it back. */
+export function remove(action, args, said, then = () => {}) {
+  return edit(action, args, () => (then(), toast(said, "done", ["Undo", undo])));
+}
+
+export function connect({ source, output }) {
   const cell = { source, output };
+  const select = () => update({ selected: { ...cell, layer: 0 } });
   return edit(
     "connect",
-    () => (asLayer || !routesAt(cell).length) && { ...cell, preset: store.preset },
-    () => update({ selected: { ...cell, layer: routesAt(cell).length - 1 } }),
+    () => (routesAt(cell).length ? select() : { ...cell, preset: store.preset }),
+    select,
+  );
+}
+
+export function addLayer({ source, output }, { index, shared }) {
+  const cell = { source, output };
+  return edit("add_layer", { ...cell, preset: store.preset, route: index }, () =>
+    update({
+      selected: { ...cell, layer: routesAt(cell).findLastIndex((route) => route.shared === shared) },
+    }),
   );
 }
 
 export function disconnect({ source, output }, route = null) {
   const cell = { source, output };
-  return edit(
+  const ports = `${portName(source)} to ${portName(output)}`;
+  return remove(
     "disconnect",
     () => routesAt(cell).length && { ...cell, preset: store.preset, route },
+    route !== null && routesAt(cell).length > 1 ? `Removed a layer of ${ports}.` : `Disconnected ${ports}.`,
     () => routesAt(cell).length || update({ selected: null }),
   );
 }
 
 export function addPreset() {
-  return edit("add_preset", {}, () => update({ preset: store.doc.setup.presets.length - 1, selected: null }));
+  const add = (action) =>
+    edit(action, {}, () => {
+      update({ preset: store.doc.setup.presets.length - 1, selected: null });
+      focusField("Preset name");
+    });
+  if (!store.doc.setup.only_built_in_presets) return add("add_preset");
+  update({ dialog: { kind: "setList", add } });
 }
 
 export function movePreset(preset, to) {
@@ -65,12 +91,20 @@ export function save(name = null, overwrite = false) {
     if (name === null && !store.doc.file.named) return update({ dialog: { kind: "save" } });
     try {
       await request("save", { name, overwrite });
-      toast(`Saved ${store.doc.file.name}`);
+      toastSaved();
     } catch (error) {
       if (!error.conflict) throw error;
       confirm("Replace the file?", error.message, "Replace it", () => save(name, true));
     }
   });
+}
+
+export function toastSaved() {
+  const { file, problems } = store.doc;
+  if (!problems.length) return toast(`Saved ${file.name}`);
+  const [{ line, message }] = problems;
+  const first = line ? `Line ${line}: ${message}` : message;
+  toast(`Saved ${file.name}, but a box cannot play it: it has ${problemCount(problems)}.\n${first}`, "error");
 }
 
 export function saveAs() {
@@ -91,10 +125,11 @@ export function open(what) {
 
 const LARGEST_FILE = 8 * 1024 * 1024;
 
-/** A setup is opened; anything else is played into `port`. */
+/** A setup is opened and a script is added; anything else is played into `port`. */
 export async function takeFile(file, port) {
   if (!file) return;
   if (file.size > LARGEST_FILE) return toast(`${file.name} is over 8 MB, too large for the editor.`, "error");
+  if (/\.py$/i.test(file.name)) return takeScript(file);
   let data;
   if (!(await inTurn(async () => (data = await base64Of(file))))) return;
   return /\.toml$/i.test(file.name)

@@ -8,40 +8,53 @@ import { h } from "./dom.js";
 import { host } from "./host.js";
 import { inSync, store } from "./store.js";
 import { switchTheme } from "./theme.js";
+import { problemCount } from "./words.js";
 
 export function topBar() {
-  const { file, can_undo, can_redo, fingerprint } = store.doc;
+  const { file, can_undo, can_redo, fingerprint, problems } = store.doc;
   const absent = store.box.state !== "connected";
-  const state = file.unsaved ? "Edited, not saved" : file.on_disk ? "Saved" : "No file yet";
+  const saved = problems.length ? `Saved, with ${problemCount(problems)}` : "Saved";
+  const state = file.unsaved ? "Edited, not saved" : file.on_disk ? saved : "No file yet";
   return h(
     "header.top",
     {},
-    h("h1", {}, h("img", { src: "icon.svg", alt: "" }), h("span", {}, "Fivepin")),
     h(
-      "div.file",
-      { title: file.path },
-      h("b", {}, file.name),
-      h("small", { class: { unsaved: file.unsaved } }, state),
-    ),
-    h(
-      "div.buttons",
+      "div.filing",
       {},
-      button("", "Open", chooseFile, { title: "Ctrl+O" }),
-      button("", "Save", save, { title: "Ctrl+S" }),
-      button("", "Save as", saveAs),
-      iconButton("undo", "Undo", undo, { disabled: !can_undo }),
-      iconButton("redo", "Redo", redo, { disabled: !can_redo }),
-      iconButton("theme", "Switch between light and dark", switchTheme),
+      h("h1", {}, h("img", { src: "icon.svg", alt: "" }), h("span", {}, "Fivepin")),
+      h(
+        "div.file",
+        { title: file.path },
+        h("b", {}, file.name),
+        h("small", { class: { unsaved: file.unsaved || problems.length } }, state),
+      ),
+      h(
+        "div.buttons",
+        {},
+        button("", "Open", chooseFile, { title: "Ctrl+O" }),
+        button("", "Save", save, { title: "Ctrl+S" }),
+        button("", "Save as", saveAs),
+        iconButton("undo", "Undo", undo, { disabled: !can_undo }),
+        iconButton("redo", "Redo", redo, { disabled: !can_redo }),
+        iconButton("theme", "Switch between light and dark", switchTheme),
+      ),
     ),
     h(
       "div.buttons.box",
       {},
       syncState(),
       host.boxButtons(),
-      button("", "Read from box", read, { disabled: absent || store.box.holds === null }),
+      button("", h("span", {}, "Read", h("span.wide-only", {}, " from box")), read, {
+        "aria-label": "Read from box",
+        disabled: absent || store.box.holds === null,
+      }),
       button(inSync() ? "" : ".primary", store.sending ? "Sending…" : "Send to box", send, {
         disabled: absent || !fingerprint,
         title: fingerprint ? "Ctrl+Enter" : "Fix the setup's problems first",
+      }),
+      button(".danger", "Panic", () => command("panic"), {
+        disabled: absent,
+        title: "Silence every note on every output",
       }),
     ),
   );
@@ -70,7 +83,6 @@ export function transport() {
     iconButton("resume", "Continue", () => command("resume")),
     h("label.tempo", {}, tempo, "BPM"),
     button("", "Tap", () => command("tap")),
-    button(".danger", "Panic", () => command("panic"), { title: "Silence every note on every output" }),
   );
 }
 

@@ -1,6 +1,6 @@
 // The inspector for a selected connection: what passes, and how it is changed.
 
-import { changeRoute, connect, disconnect, edit } from "./actions.js";
+import { addLayer, changeRoute, disconnect, edit } from "./actions.js";
 import {
   arrowKeys,
   button,
@@ -11,11 +11,12 @@ import {
   numberField,
   row,
   section,
-  textField,
   toggle,
 } from "./controls.js";
 import { h } from "./dom.js";
 import { noteRange, velocityCurve } from "./ranges.js";
+import { scriptRow } from "./scripts.js";
+import { startSplit } from "./split.js";
 import { routesAt, store, toast, update } from "./store.js";
 import { TYPE_NAMES, passedTypes, portName, range, routeSummary } from "./words.js";
 
@@ -38,6 +39,7 @@ export function connection(route) {
           ? [
               types(route, ["clock", "transport"]),
               section("Clock", null, divider(route)),
+              section("Script", null, scriptRow(route)),
               more(route, fromClock),
             ]
           : [
@@ -46,6 +48,7 @@ export function connection(route) {
               types(route),
               changes(route),
               velocityCurve(route),
+              section("Script", null, scriptRow(route)),
               more(route),
             ],
       ),
@@ -64,10 +67,14 @@ function layers(route) {
     "div.layers",
     {},
     all.length > 1 ? all.map(tab) : [],
-    button(".small", [icon("plus"), "Layer"], () => connect(cell, { asLayer: true }), {
+    button(".small", [icon("plus"), "Layer"], () => addLayer(cell, route), {
       "aria-label": "Add a layer",
-      title: "Connect the same two ports once more, with other settings",
+      title: "Send the same keys to this output once more, with other settings",
     }),
+    cell.source !== "clock" &&
+      button(".small", [icon("split"), "Split"], () => startSplit(route), {
+        title: "Send the left hand one way and the right hand another",
+      }),
     button(".small.danger", all.length > 1 ? "Remove layer" : "Disconnect", () =>
       disconnect(cell, route.index),
     ),
@@ -89,45 +96,64 @@ function siblings(route) {
   );
 }
 
-function channels(route) {
-  // From "all", a click means "only this one"; taking the last one away means "all" again.
-  const pick = (channel, keepRest) =>
-    changeRoute(route, (now) => {
-      const picked = now.channels.length === 16 && !keepRest ? [channel] : toggled(now.channels, channel);
-      return { channels: picked.length ? picked : range(1, 16) };
-    });
-  const buttons = range(1, 16).map((channel) =>
-    chip(channel, route.channels.includes(channel), (event) => pick(channel, event.shiftKey), {
-      "aria-label": `Channel ${channel}`,
-      title: route.channels.length === 16 ? `Only channel ${channel}. Shift-click: all but this one.` : null,
-      tabindex: channel === 1 ? 0 : -1,
+// Channels and kinds of message work alike: a click switches one, and after Only a click picks one alone.
+let picking = null;
+
+function switches(route, title, { offered, passed, label, name, write }) {
+  const id = `${store.preset} ${route.index} ${title}`;
+  const isPicking = picking === id;
+  const click = (item) => {
+    picking = null;
+    changeRoute(route, (now) => write(now, isPicking ? [item] : toggled(passed(now), item)));
+  };
+  const chips = offered.map((item, index) =>
+    chip(label(item), !isPicking && passed(route).includes(item), () => click(item), {
+      "aria-label": name?.(item),
+      tabindex: index ? -1 : 0,
     }),
   );
-  const all = button(".link", "All", () => changeRoute(route, { channels: range(1, 16) }), {
-    "aria-label": "All channels",
+  const kind = title.toLowerCase();
+  const links = h(
+    "span.row-controls",
+    {},
+    isPicking && h("small", {}, "Click the one to pass"),
+    button(".link", isPicking ? "Cancel" : "Only…", () => ((picking = isPicking ? null : id), update()), {
+      "aria-label": `Only one of the ${kind}`,
+    }),
+    button(".link", "All", () => ((picking = null), changeRoute(route, (now) => write(now, null))), {
+      "aria-label": `All ${kind}`,
+    }),
+  );
+  return section(
+    title,
+    links,
+    h(`div.switches.${kind}`, { class: { picking: isPicking }, onkeydown: arrowKeys() }, chips),
+  );
+}
+
+function channels(route) {
+  return switches(route, "Channels", {
+    offered: range(1, 16),
+    passed: (now) => now.channels,
+    label: (channel) => channel,
+    name: (channel) => `Channel ${channel}`,
+    write: (_, passed) => ({ channels: passed ?? range(1, 16) }),
   });
-  return section("Channels", all, h("div.channels", { onkeydown: arrowKeys() }, buttons));
 }
 
 function types(route, offered = store.doc.types) {
   const { types: all } = store.doc;
-  // The file keeps its way of saying it: `only` or `block`.
-  const passing = (now, passed) =>
-    now.only && passed.length && passed.length < all.length
+  // The file keeps its way of saying it, `only` or `block`, unless one kind alone is left.
+  const write = (now, passed) =>
+    passed?.length && passed.length < all.length && (now.only || passed.length === 1)
       ? { only: all.filter((type) => passed.includes(type)), block: [] }
-      : { only: null, block: all.filter((type) => !passed.includes(type)) };
-  const buttons = offered.map((type, index) =>
-    chip(
-      TYPE_NAMES[type] ?? type,
-      passedTypes(route).includes(type),
-      () => changeRoute(route, (now) => passing(now, toggled(passedTypes(now), type))),
-      { tabindex: index ? -1 : 0 },
-    ),
-  );
-  const reset = button(".link", "All", () => changeRoute(route, { only: null, block: [] }), {
-    "aria-label": "All messages",
+      : { only: null, block: all.filter((type) => passed && !passed.includes(type)) };
+  return switches(route, "Messages", {
+    offered,
+    passed: passedTypes,
+    label: (type) => TYPE_NAMES[type] ?? type,
+    write,
   });
-  return section("Messages", reset, h("div.types", { onkeydown: arrowKeys() }, buttons));
 }
 
 function changes(route) {
@@ -213,37 +239,22 @@ function more(route, fromClock) {
   const priority = menu("Priority", route.priority, levels, (value) =>
     changeRoute(route, { priority: value }),
   );
-  const script = textField(
-    "Script",
-    route.script ?? "",
-    (text) => changeRoute(route, { script: text.trim() || null }),
-    {
-      placeholder: "chords.py:triad",
-    },
-  );
   const share = (shared) =>
     edit("share", { preset: store.preset, route: route.index, shared }, () => {
       const all = routesAt(store.selected);
       const layer = all.findLastIndex((other) => other.shared === shared);
       update({ selected: { ...store.selected, layer } });
     });
-  const inUse =
-    route.controllers.length || route.priority || route.script || route.allow.length || route.shared;
+  const inUse = route.controllers.length || route.priority || route.allow.length;
   return h(
     "details.section",
     { key: "more", created: (node) => (node.open = Boolean(inUse || fromClock || route.clock_divider > 1)) },
-    h(
-      "summary",
-      {},
-      h("h3", {}, "More"),
-      h("small", {}, fromClock ? "" : "controllers, clock, priority, script"),
-    ),
+    h("summary", {}, h("h3", {}, "More"), h("small", {}, fromClock ? "" : "controllers, clock, priority")),
     store.doc.setup.has_presets && toggle("In every preset", route.shared, share),
     !fromClock && controllers(route),
     !fromClock && divider(route),
     row("Priority", priority, "Higher goes first on a busy output"),
     !fromClock && allow("Pass active sensing", "sensing"),
     !fromClock && allow("Pass System Reset", "reset", "Otherwise held back from DIN to DIN"),
-    row("Script", script, "A function in your Python file"),
   );
 }

@@ -18,6 +18,7 @@ const ICONS = {
   pause: "M5.5 3v10m5-10v10",
   check: "m3 8.5 3.5 3.5L13 4.5",
   warning: "M8 2 1.5 13.5h13zm0 4.5v3m0 2v.01",
+  split: "M2 3h12v10H2zm6-2v14",
   theme: "M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2v12m2.5-11.3v10.6",
 };
 
@@ -48,6 +49,15 @@ export function textField(label, value, change, props = {}) {
     autocomplete: "off",
     onchange: committed(change, update),
     ...props,
+  });
+}
+
+/** Once it is drawn. Otherwise what is typed next would play the simulator's keys. */
+export function focusField(label) {
+  queueMicrotask(() => {
+    const field = document.querySelector(`.inspector input[aria-label="${label}"]`);
+    field?.focus();
+    field?.select();
   });
 }
 

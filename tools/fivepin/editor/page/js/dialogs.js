@@ -5,6 +5,7 @@ import { consenting } from "./box.js";
 import { button, fileButton, section } from "./controls.js";
 import { h } from "./dom.js";
 import { host } from "./host.js";
+import { choosingScript } from "./scripts.js";
 import { store, update } from "./store.js";
 
 /** Closes the dialog first, which gives the focus back and lets `action` open another. */
@@ -19,7 +20,15 @@ function closing(action = () => {}) {
 export function dialog() {
   const shown = store.dialog;
   if (!shown) return null;
-  const kinds = { open: opening, save: saving, confirm: confirming, consent: consenting, ...host.dialogs };
+  const kinds = {
+    open: opening,
+    save: saving,
+    confirm: confirming,
+    consent: consenting,
+    script: choosingScript,
+    setList: startingSetList,
+    ...host.dialogs,
+  };
   const [title, content, buttons] = kinds[shown.kind](shown, closing);
   return h(
     "dialog",
@@ -93,4 +102,28 @@ function saving() {
 
 function confirming({ title, text, yes, action }) {
   return [title, h("p", {}, text), button(".danger", yes, closing(action))];
+}
+
+function startingSetList({ add }, closing) {
+  return [
+    "Start a set list?",
+    h(
+      "p",
+      {},
+      "Your connections become its first preset. The box stays a USB interface in every preset, but no longer ",
+      "turns into a merger when there is no computer.",
+    ),
+    [
+      button(
+        "",
+        "Keep the merger",
+        closing(() => add("add_preset")),
+      ),
+      button(
+        ".primary",
+        "Start a set list",
+        closing(() => add("start_set_list")),
+      ),
+    ],
+  ];
 }

@@ -5,6 +5,7 @@ import { render } from "./dom.js";
 import { follow } from "./live.js";
 import { page } from "./page.js";
 import { playedPort } from "./player.js";
+import { keepSelectionInSight } from "./matrix.js";
 import { onChange, store, update } from "./store.js";
 import { flushText, hasUnsentText } from "./text.js";
 
@@ -16,6 +17,7 @@ onChange(() => {
   if (wasInInspector && document.activeElement === document.body) {
     document.querySelector('.matrix [tabindex="0"]')?.focus({ preventScroll: true });
   }
+  keepSelectionInSight();
   const title = `${store.doc.file.unsaved ? "• " : ""}${store.doc.file.name} – Fivepin`;
   if (document.title !== title) document.title = title;
 });

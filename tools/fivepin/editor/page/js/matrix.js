@@ -1,7 +1,7 @@
 // The patch matrix: a row for each source, a column for each output.
 
 import { connect, disconnect } from "./actions.js";
-import { icon } from "./controls.js";
+import { focusField, icon } from "./controls.js";
 import { h } from "./dom.js";
 import { inSync, routesAt, selectedRoute, store, update } from "./store.js";
 import { jackName, kindOf, ownName, portName, routeSummary } from "./words.js";
@@ -18,6 +18,7 @@ export function matrix() {
     {
       role: "grid",
       "aria-label": "Connections",
+      style: { "--columns": outputs.length },
       class: { dense: outputs.length > 8, tiny: outputs.length < 4 },
       onkeydown: walk,
     },
@@ -44,6 +45,15 @@ export function matrix() {
       ),
     ),
   );
+}
+
+let inSight = null;
+
+/** On a narrow screen the settings slide over the page, and could hide the square that they belong to. */
+export function keepSelectionInSight() {
+  if (store.selected === inSight) return;
+  inSight = store.selected;
+  document.querySelector(".matrix .chosen")?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
 const startsGroup = (port) => port === "usb1" || port === "clock";
@@ -89,7 +99,7 @@ function heading(port, side, y, x) {
           lit: store.lit.has(`${isSource ? "from" : "to"} ${port}`),
           trouble,
         },
-        onclick: () => update({ selected: { port, side } }),
+        onclick: () => (update({ selected: { port, side } }), focusField("Port name")),
       },
       h(
         "span.names",
@@ -108,11 +118,14 @@ function cell(at, y, x) {
   const layers = routesAt(at);
   const connected = layers.length > 0;
   const chosen = connected && store.selected?.source === source && store.selected.output === output;
-  const builtIn = !store.doc.setup.presets.length && routesAt(at, store.doc.built_in).length > 0;
-  const playing = inSync() ? store.box.preset === store.preset : builtIn && store.box.holds === null;
+  const builtIn = connected && layers.every((route) => route.built_in);
+  // Without routes the box has the two built-in presets in the other order.
+  const playing = store.doc.setup.has_routes
+    ? inSync() && store.box.preset === store.preset
+    : (inSync() || store.box.holds === null) && store.box.preset === 1 - store.preset;
   const summary = layers.length > 1 ? [`${layers.length} layers`] : connected ? routeSummary(layers[0]) : [];
   const name = `${portName(source)} to ${portName(output)}`;
-  const hint = chosen ? "Click to disconnect" : connected ? "Click for its settings" : "Click to connect";
+  const hint = connected ? "Click for its settings" : "Click to connect";
   return h(
     `td.${kindOf(source)}`,
     { class: { "group-start": startsGroup(output) } },
@@ -131,16 +144,11 @@ function cell(at, y, x) {
           layered: layers.length > 1,
           shared: layers.some((route) => route.shared),
           "built-in": builtIn,
-          lit:
-            playing &&
-            (connected || builtIn) &&
-            store.lit.has(`from ${source}`) &&
-            store.lit.has(`to ${output}`),
+          lit: playing && connected && store.lit.has(`from ${source}`) && store.lit.has(`to ${output}`),
         },
-        onclick: ({ detail }) => {
+        onclick: () => {
           if (!connected) connect(at);
           else if (!chosen) update({ selected: { ...at, layer: 0 } });
-          else if (detail < 2) disconnect(at); // a double click must not undo itself
         },
         onkeydown: ({ key }) => {
           if (key === "Delete" || key === "Backspace") disconnect(at);
@@ -152,7 +160,7 @@ function cell(at, y, x) {
         {},
         summary.slice(0, 2).map((words) => h("span", {}, words)),
       ),
-      icon(connected ? "close" : "plus"),
+      !connected && icon("plus"),
     ),
   );
 }

@@ -1,9 +1,10 @@
 // The monitor. It keeps the newest messages and draws only the rows in sight.
 
-import { button, icon, menu } from "./controls.js";
+import { button, iconButton, menu } from "./controls.js";
 import { h } from "./dom.js";
-import { store, update } from "./store.js";
-import { TYPE_NAMES, kindOf, portName, range } from "./words.js";
+import { hear } from "./learn.js";
+import { inSync, store, update } from "./store.js";
+import { TYPE_NAMES, kindOf, longestName, portName, range } from "./words.js";
 
 const KEPT = 2000;
 const ROW_HEIGHT = 22; // as in dock.css
@@ -21,11 +22,19 @@ let scrolled = 0;
 export const watchedPort = () => filter.port;
 
 export function record(fresh, lost) {
+  hear(fresh);
   if (paused) return;
-  const newest = fresh.toReversed();
+  const newest = fresh.map(withPresetName).toReversed();
   events = [...newest.filter(({ type }) => !CHATTER.includes(type)), ...events].slice(0, KEPT);
   chatter = [...newest.filter(({ type }) => CHATTER.includes(type)), ...chatter].slice(0, KEPT);
   missed += lost;
+}
+
+/** Now, since the presets may be renamed or moved later. */
+function withPresetName(event) {
+  if (event.type !== "preset") return event;
+  const name = inSync() && store.doc.setup?.has_routes && store.doc.setup.presets[event.preset]?.name;
+  return name ? { ...event, text: `${event.text}: ${name}` } : event;
 }
 
 function shown() {
@@ -34,9 +43,10 @@ function shown() {
   const all = type === "quiet" ? events : [...events, ...chatter].sort((a, b) => b.number - a.number);
   return all.filter(
     (event) =>
-      (!port || [event.way, `${event.way} ${event.port}`].includes(port)) &&
-      ["quiet", "all", event.type].includes(type) &&
-      (!channel || event.channel === channel) &&
+      (event.type === "preset" ||
+        ((!port || [event.way, `${event.way} ${event.port}`].includes(port)) &&
+          ["quiet", "all", event.type].includes(type) &&
+          (!channel || event.channel === channel))) &&
       (!text || `${portName(event.port)} ${event.text} ${event.hex}`.toLowerCase().includes(text)),
   );
 }
@@ -65,11 +75,7 @@ export function monitorTools() {
       value: filter.text,
       oninput: ({ target }) => set("text")(target.value),
     }),
-    button(
-      "",
-      [icon(paused ? "start" : "pause"), paused ? "Resume" : "Pause"],
-      () => ((paused = !paused), update()),
-    ),
+    iconButton(paused ? "start" : "pause", paused ? "Resume" : "Pause", () => ((paused = !paused), update())),
     button("", "Clear", clear),
   ];
 }
@@ -77,7 +83,11 @@ export function monitorTools() {
 export function monitor() {
   const rows = shown();
   const first = Math.max(0, Math.min(Math.floor(scrolled / ROW_HEIGHT), rows.length - ROWS_DRAWN));
-  const space = { height: `${rows.length * ROW_HEIGHT}px`, "padding-top": `${first * ROW_HEIGHT}px` };
+  const space = {
+    height: `${rows.length * ROW_HEIGHT}px`,
+    "padding-top": `${first * ROW_HEIGHT}px`,
+    "--name": longestName(),
+  };
   const silence =
     store.box.state !== "connected"
       ? "Plug in a box, or start with --sim, to see what is played."
@@ -108,7 +118,9 @@ export function monitor() {
   ];
 }
 
-function line({ seconds, way, port, text, hex }) {
+function line({ seconds, type, way, port, text, hex }) {
+  if (type === "preset")
+    return h("div.event.preset-change", {}, h("time", {}, seconds.toFixed(3)), h("span.text", {}, text));
   return h(
     `div.event.${way}.${kindOf(port)}`,
     {},

@@ -1,6 +1,6 @@
 // Puts the views together.
 
-import { edit } from "./actions.js";
+import { remove } from "./actions.js";
 import { banners, topBar, transport } from "./bars.js";
 import { connection } from "./connection.js";
 import { arrowKeys, button, iconButton } from "./controls.js";
@@ -11,8 +11,10 @@ import { monitor, monitorTools } from "./monitor.js";
 import { player } from "./player.js";
 import { portInspector, portTables } from "./ports.js";
 import { presetInspector, presetTabs } from "./presets.js";
+import { splitInspector } from "./split.js";
 import { selectedRoute, shownPreset, store, update } from "./store.js";
 import { textView } from "./text.js";
+import { problemCount } from "./words.js";
 
 export function page() {
   const { setup, broken } = store.doc;
@@ -25,70 +27,83 @@ export function page() {
     h(
       "main",
       { class: { reading: store.dock !== "monitor", simulated: store.box.simulated } },
-      h("section.card.patch", {}, setup && patch(), broken && problemCount()),
+      h("section.card.patch", {}, setup && patch(), broken && mendingHint()),
       h("div.side", {}, h("div.card.clock-bar", {}, transport()), inspector()),
       store.box.simulated && player(),
       dock(),
     ),
     dialog(),
-    h(
-      "div.toasts",
-      { role: "status" },
-      store.toast && h(`p.toast.${store.toast.kind}`, {}, store.toast.text),
-    ),
+    h("div.toasts", { role: "status" }, store.toast && toastView(store.toast)),
+  );
+}
+
+function toastView({ text, kind, action, revision }) {
+  // After another edit, Undo would no longer mean what the toast says.
+  const [label, act] = (revision === store.doc.revision && action) || [];
+  const onclick = () => (update({ toast: null }), act());
+  return h(
+    `p.toast.${kind}`,
+    {},
+    text,
+    label && button(".link", label, onclick, { "aria-label": `${label} that` }),
   );
 }
 
 function patch() {
-  const builtIn = !store.doc.setup.presets.length;
-  const shared = shownPreset()?.routes.some((route) => route.shared);
-  const legend = builtIn
+  const { routes } = shownPreset();
+  const legend = routes.some((route) => route.built_in)
     ? [
-        "With no connections of your own, the box uses the dashed ones. Your first click replaces them. ",
-        button(".link", "Keep them", () => edit("keep_built_in")),
+        "Dashed routes are built in: the USB interface and the merger. ",
+        button(".link", "Remove them", () => remove("drop_built_in", {}, "Removed the built-in routes.")),
       ]
-    : [
-        "Click a square to connect. Click a port for its name and options.",
-        shared && h("span.shared-key", {}, "In every preset"),
-      ];
+    : "Click a square to connect. Click a port for its name and options.";
+  const shared = routes.some((route) => route.shared) && h("span.shared-key", {}, "In every preset");
   return h(
     "div",
     { inert: store.doc.broken },
     h("header", {}, presetTabs()),
     h("div.matrix-frame", {}, matrix()),
-    h("p.legend", {}, legend),
+    h("p.legend", {}, legend, shared),
   );
 }
 
-function problemCount() {
-  const count = store.doc.problems.length;
+function mendingHint() {
   return h(
     "div.empty",
     {},
-    h("h2", {}, `This setup has ${count === 1 ? "a problem" : `${count} problems`}`),
+    h("h2", {}, `This setup has ${problemCount(store.doc.problems)}`),
     "Mend the text below, or undo. The connections come back as soon as it checks.",
   );
 }
 
 function inspector() {
-  const { selected, doc } = store;
+  const { doc } = store;
   if (!doc.setup)
     return h("aside.card.inspector", {}, h("p.empty", {}, "Settings show here when the setup checks."));
-  const route = selectedRoute();
-  const isPort = selected?.port && doc.board[selected.side].includes(selected.port);
-  const { title, content } = route ? connection(route) : isPort ? portInspector(selected) : presetInspector();
-  const key = route ? `${selected.source} ${selected.output}` : isPort ? selected.port : "preset";
+  const [key, { title, content }] = inspected();
+  const isOpen = key !== "preset";
   return h(
     "aside.card.inspector",
-    { "aria-label": "Settings", inert: doc.broken },
+    { "aria-label": "Settings", inert: doc.broken, class: { open: isOpen } },
     h(
       "header",
       {},
       h("h2", {}, title),
-      (route || isPort) && iconButton("close", "Close", () => update({ selected: null })),
+      isOpen && iconButton("close", "Close", () => update({ selected: null })),
     ),
     h("div.inspected", { key }, content),
   );
+}
+
+/** A key that tells one panel from another, and the panel. */
+function inspected() {
+  const { selected, doc } = store;
+  const route = selectedRoute();
+  if (selected?.split) return ["split", splitInspector(selected.split)];
+  if (route) return [`${selected.source} ${selected.output}`, connection(route)];
+  if (selected?.port && doc.board[selected.side].includes(selected.port))
+    return [selected.port, portInspector(selected)];
+  return ["preset", presetInspector()];
 }
 
 const DOCK = { monitor: ["Monitor", monitor], ports: ["Ports", portTables], text: ["Text", textView] };

@@ -1,18 +1,19 @@
-// Plays into the simulated box: an on-screen keyboard, the computer's letter keys, or a file.
+// Plays into the simulated box: an on-screen keyboard and its controls, the letter keys, or a file.
 
 import { takeFile } from "./actions.js";
 import { call } from "./api.js";
 import { button, fileButton, icon, iconButton, menu } from "./controls.js";
 import { h } from "./dom.js";
 import { host } from "./host.js";
+import { knobs } from "./knobs.js";
 import { piano } from "./piano.js";
 import { store, update } from "./store.js";
-import { portName, range } from "./words.js";
+import { playedSources, portName, range } from "./words.js";
 
 const LETTERS = [..."AWSEDFTGYHUJK"];
-const VELOCITY = 100;
+const NARROW = matchMedia("(max-width: 640px)");
 
-const settings = { port: "in1", channel: 1, octave: 60 };
+const settings = { port: "in1", channel: 1, octave: 60, velocity: 100 };
 const held = new Map(); // a finger or a letter, to where its note went
 
 export const playedPort = () => settings.port;
@@ -22,7 +23,7 @@ function press(finger, note) {
   release(finger);
   const key = { port: settings.port, channel: settings.channel, note };
   held.set(finger, key);
-  call("note", { ...key, velocity: VELOCITY });
+  call("note", { ...key, velocity: settings.velocity });
   update();
 }
 
@@ -40,7 +41,7 @@ function shift(step) {
 
 addEventListener("keydown", (event) => {
   const plain = !(event.ctrlKey || event.metaKey || event.altKey);
-  const isTyping = event.target.matches(":is(input, select, textarea):not(.player *)");
+  const isTyping = event.target.matches(":is(input, select, textarea):not(.player *, [type=checkbox])");
   if (!store.box.simulated || store.dialog || !plain || isTyping) return;
   const letter = event.code.replace("Key", "");
   const step = { Z: -12, X: 12 }[letter];
@@ -50,12 +51,13 @@ addEventListener("keydown", (event) => {
   if (step) shift(step);
   else press(event.code, settings.octave + LETTERS.indexOf(letter));
 });
+NARROW.addEventListener("change", () => update());
 addEventListener("keyup", ({ code }) => release(code));
 addEventListener("blur", () => [...held.keys()].forEach(release));
 
 export function player() {
   const choice = (port) => [port, `${portName(port)}${store.box.songs[port] ? " ♪" : ""}`];
-  const ports = store.doc.board.sources.filter((port) => port !== "clock").map(choice);
+  const ports = playedSources().map(choice);
   const channels = range(1, 16).map((channel) => [channel, `Ch ${channel}`]);
   const song = store.box.songs[settings.port];
   return h(
@@ -71,31 +73,31 @@ export function player() {
         menu("Play into", settings.port, ports, (port) => (settings.port = port)),
         menu("Play on channel", settings.channel, channels, (channel) => (settings.channel = channel)),
       ),
-      h(
-        "div.buttons",
-        {},
-        song
-          ? button(
-              ".song",
-              [icon("stop"), h("span", {}, song.name)],
-              () => call("hush", { port: settings.port }),
-              {
-                "aria-label": `Stop ${song.name}`,
-                style: { "--load": song.progress },
-              },
-            )
-          : fileButton("Drop or choose a .mid", ".mid,.midi,.syx", (file) => takeFile(file, settings.port)),
-        iconButton("left", "Letter keys an octave down (Z)", () => shift(-12)),
-        iconButton("right", "Letter keys an octave up (X)", () => shift(12)),
-      ),
+      knobs(settings),
+      song
+        ? button(
+            ".song",
+            [icon("stop"), h("span", {}, song.name)],
+            () => call("hush", { port: settings.port }),
+            {
+              "aria-label": `Stop ${song.name}`,
+              style: { "--load": song.progress },
+            },
+          )
+        : fileButton("Play a file…", ".mid,.midi,.syx", (file) => takeFile(file, settings.port)),
       host.playerTools(),
     ),
-    piano({
-      first: 24,
-      last: 96,
-      isOn: (note) => [...held.values()].some((key) => key.note === note),
-      drag: (note, phase) => (phase === "up" ? release("pointer") : press("pointer", note)),
-      letters: Object.fromEntries(LETTERS.map((letter, index) => [settings.octave + index, letter])),
-    }),
+    h(
+      "div.player-keys",
+      {},
+      iconButton("left", "An octave down (Z)", () => shift(-12)),
+      piano({
+        rows: [NARROW.matches ? range(settings.octave - 12, settings.octave + 12) : range(24, 96)],
+        isOn: (note) => [...held.values()].some((key) => key.note === note),
+        drag: (note, phase) => (phase === "up" ? release("pointer") : press("pointer", note)),
+        marks: Object.fromEntries(LETTERS.map((letter, index) => [settings.octave + index, letter])),
+      }),
+      iconButton("right", "An octave up (X)", () => shift(12)),
+    ),
   );
 }

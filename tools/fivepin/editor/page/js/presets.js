@@ -1,18 +1,26 @@
 // Presets: their tabs, and the inspector while nothing is selected.
 
-import { addPreset, command, edit, movePreset } from "./actions.js";
-import { arrowKeys, button, icon, iconButton, menu, row, section, textField } from "./controls.js";
+import { addPreset, command, edit, movePreset, remove } from "./actions.js";
+import {
+  arrowKeys,
+  button,
+  focusField,
+  icon,
+  iconButton,
+  menu,
+  row,
+  section,
+  textField,
+} from "./controls.js";
 import { h } from "./dom.js";
 import { powerOnTempo } from "./ports.js";
+import { startSplit } from "./split.js";
 import { inSync, shownPreset, store, update } from "./store.js";
 import { portName, range } from "./words.js";
 
 const DRAGGED = "application/x-fivepin-preset";
 
-function presetNames() {
-  const names = store.doc.setup.presets.map((preset) => preset.name);
-  return names.length ? names : ["main"];
-}
+const presetNames = () => store.doc.setup.presets.map((preset) => preset.name);
 
 export function presetTabs() {
   const tab = (name, index) =>
@@ -30,7 +38,9 @@ export function presetTabs() {
           if (dataTransfer.types.includes(DRAGGED)) movePreset(Number(dataTransfer.getData(DRAGGED)), index);
         },
       },
-      store.doc.setup.has_presets && h("small", { "aria-hidden": true, title: "Its program number" }, index),
+      store.doc.setup.has_presets &&
+        store.doc.setup.has_routes &&
+        h("small", { "aria-hidden": true, title: "Its program number" }, index),
       h("span", {}, name),
       isPlaying(index) && h("i.playing", { title: "The box is playing this preset" }),
     );
@@ -40,11 +50,15 @@ export function presetTabs() {
     {},
     h("div", tabs, presetNames().map(tab)),
     button(".quiet", [icon("plus"), "Preset"], addPreset, { "aria-label": "Add a preset" }),
-    store.box.state === "connected" && store.doc.setup.presets.length > 1 && activation(),
+    store.box.state === "connected" &&
+      store.doc.setup.has_routes &&
+      store.doc.setup.presets.length > 1 &&
+      activation(),
   );
 }
 
-const isPlaying = (index) => inSync() && store.doc.setup.has_presets && store.box.preset === index;
+const isPlaying = (index) =>
+  inSync() && store.doc.setup.has_presets && store.doc.setup.has_routes && store.box.preset === index;
 
 function activation() {
   if (isPlaying(store.preset)) return h("span.state.good.activation", {}, "Playing on the box");
@@ -58,7 +72,8 @@ export function presetInspector() {
   return {
     title: presetNames()[store.preset],
     content: [
-      !shownPreset()?.routes.length && guide(),
+      shownPreset().routes.every((route) => route.built_in) && guide(),
+      h("div.layers", {}, button(".small", [icon("split"), "Split a keyboard"], startSplit)),
       shownPreset()?.comment && h("p.comment", {}, shownPreset().comment),
       h("div.sections", {}, thisPreset(), wholeSetup()),
     ],
@@ -82,7 +97,8 @@ function thisPreset() {
   const { preset } = store;
   const names = presetNames();
   const rename = (name) => edit("rename_preset", { preset, name });
-  const copy = () => edit("copy_preset", { preset }, () => update({ preset: preset + 1 }));
+  const copy = () =>
+    edit("copy_preset", { preset }, () => (update({ preset: preset + 1 }), focusField("Preset name")));
   return section(
     "This preset",
     null,
@@ -99,7 +115,7 @@ function thisPreset() {
     ),
     row("", [
       button("", "Copy", copy, { "aria-label": "Copy this preset" }),
-      button(".danger", "Delete", () => edit("remove_preset", { preset }), {
+      button(".danger", "Delete", () => remove("remove_preset", { preset }, `Deleted ${names[preset]}.`), {
         "aria-label": "Delete this preset",
         disabled: names.length < 2,
       }),

@@ -3,7 +3,7 @@
 import { changeRoute } from "./actions.js";
 import { button, menu, numberField, row, section } from "./controls.js";
 import { h } from "./dom.js";
-import { dragging, piano } from "./piano.js";
+import { dragging, notePicker } from "./piano.js";
 import { update } from "./store.js";
 import { noteName, range } from "./words.js";
 
@@ -26,11 +26,11 @@ export function noteRange(route) {
   const drag = (note, phase) => {
     if (phase === "down") {
       const movesLow = Math.abs(note - low) < Math.abs(note - high) || note < low;
-      const onEnd = Math.abs(note - (movesLow ? low : high)) <= 2;
-      grabbed = { start: note, other: movesLow ? high : low, onEnd };
+      grabbed = { start: note, other: movesLow ? high : low };
     }
-    // A click or a dragged end moves that end. A drag from anywhere else paints a new range.
-    const anchor = grabbed?.onEnd || note === grabbed?.start ? grabbed.other : grabbed?.start;
+    // A click moves the nearer end. A drag, wherever it starts, picks the keys that it passes over.
+    if (phase === "move" && note !== grabbed.start) grabbed.other = grabbed.start;
+    const anchor = grabbed?.other;
     follow(route, phase, { notes: [Math.min(anchor, note), Math.max(anchor, note)] });
   };
   const names = range(0, 127).map((note) => [note, noteName(note)]);
@@ -44,11 +44,7 @@ export function noteRange(route) {
     menu("Highest note", high, names, setHigh),
     button(".link", "All", () => changeRoute(route, { notes: [0, 127] }), { "aria-label": "All notes" }),
   );
-  return section(
-    "Notes",
-    ends,
-    piano({ first: 0, last: 127, isOn: (note) => low <= note && note <= high, drag }),
-  );
+  return section("Notes", ends, notePicker({ isOn: (note) => low <= note && note <= high, drag }));
 }
 
 export function velocityCurve(route) {

@@ -6,7 +6,7 @@ export const store = {
   unallowed: {}, // the texts of scripts that may not run yet, by file
   offline: false, // the server does not answer
   preset: 0,
-  selected: null, // { source, output, layer }, or { port, side }
+  selected: null, // { source, output, layer }, { port, side } or { split }
   dock: "monitor",
   dialog: null,
   toast: null,
@@ -33,10 +33,11 @@ export function update(changes = {}) {
 
 let toastTimer;
 
-export function toast(text, kind = "done") {
+/** `action` is a button for it: [label, onclick]. */
+export function toast(text, kind = "done", action = null) {
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => update({ toast: null }), kind === "error" ? 10000 : 3500);
-  update({ toast: { text, kind } });
+  toastTimer = setTimeout(() => update({ toast: null }), kind === "error" || action ? 10000 : 3500);
+  update({ toast: { text, kind, action, revision: store.doc?.revision } });
 }
 
 export function shownPreset() {

@@ -36,6 +36,12 @@ export const kindOf = (port) => (port === "clock" ? "clock" : port.startsWith("u
 export const jackName = (port) => (port === "clock" ? "Clock" : port.toUpperCase().replace(/(?=\d)/, " "));
 export const ownName = (port) => store.doc.setup?.names[port] ?? "";
 export const portName = (port) => ownName(port) || jackName(port);
+export const longestName = () =>
+  Math.max(5, ...Object.values(store.doc.setup?.names ?? {}).map(({ length }) => length));
+export const portChoices = (ports) => ports.map((port) => [port, portName(port)]);
+export const playedSources = () => store.doc.board.sources.filter((port) => port !== "clock");
+export const controllerName = (number) => `CC ${number} ${store.doc.controller_names[number] ?? ""}`.trim();
+export const problemCount = ({ length }) => (length === 1 ? "a problem" : `${length} problems`);
 export const noteName = (note) => store.doc.note_names[note];
 export const signed = (number) => (number > 0 ? `+${number}` : `−${-number}`);
 
