@@ -23,7 +23,7 @@ class ScriptedLink:
 
     def send(self, message):
         self.requests.append(message)
-        self.waiting += self.answers.pop(0)(message[5], message[6])
+        self.waiting += self.answers.pop(0)(*message.ljust(7)[5:7])
 
     def receive(self, seconds):
         self.time += 0.001 if self.waiting else seconds
@@ -76,6 +76,46 @@ def test_no_answer_times_out_even_on_a_busy_cable(chatter):
     with pytest.raises(LinkError, match="the test box did not answer within 2 s"):
         Client(link).panic()
     assert link.time == pytest.approx(2, abs=0.01)
+
+
+def silence(command, tag):
+    return []
+
+
+def test_a_question_is_asked_again_once():
+    link = ScriptedLink(silence, reply(7), silence, silence)
+    assert Client(link).free_memory() == 7
+    assert link.requests[0] == link.requests[1]
+    with pytest.raises(LinkError, match="did not answer within 2 s"):
+        Client(link).status()
+    assert len(link.requests) == 4
+
+
+@pytest.mark.parametrize("order", [Client.tap, Client.start, lambda client: client.push(b"abc")])
+def test_an_order_is_never_given_twice(order):
+    link = ScriptedLink(silence, reply())
+    with pytest.raises(LinkError, match="did not answer"):
+        order(Client(link))
+    assert len(link.requests) == 1
+
+
+def test_only_a_box_passes_for_one():
+    def identity(text):
+        return lambda *_: [bytes.fromhex(text)]
+
+    synth, echo = identity("F0 7E 7F 06 02 43 00 41 01 02 00 00 00 01 F7"), identity("F0 7E 7F 06 01 F7")
+    Client(ScriptedLink(synth, identity("F0 7E 7F 06 02 7D 46 50 04 00 00 01 00 00 F7"))).identify()
+    with pytest.raises(LinkError, match="did not answer"):
+        Client(ScriptedLink(synth, echo)).identify()
+
+
+def test_no_request_is_long_enough_for_a_system_to_cut():
+    """ALSA cuts a SysEx at 4,096 bytes, and says nothing."""
+    link = ScriptedLink(text(json.dumps(INFO)), *[reply()] * 50)
+    client = Client(link)
+    client.send("out1", [b"\x90\x3c\x40"] * 100)
+    client.push(b"\xff" * 10_000)
+    assert max(map(len, link.requests)) == 448
 
 
 def test_numbers_that_a_later_release_adds_are_ignored():
@@ -160,3 +200,14 @@ def test_a_watch_joins_sysex_but_not_across_lost_events():
     watch = Watch(Client(link), ["in1"], [])
     assert [each.message.hex() for _ in range(3) for each in watch.poll()] == ["f8", "f00102f7"]
     assert watch.lost == 5
+
+
+def test_a_watch_never_goes_back_in_time_for_a_sysex():
+    stamped = [(100, 0xF0), (200, 0x01), (300, 0x403C90 | 1 << 24), (400, 0xF8), (500, 0xF7)]
+    link = ScriptedLink(text(json.dumps(INFO)), reply(0, *(number for pair in stamped for number in pair)))
+    heard = Watch(Client(link), ["in1", "in2"], []).poll()
+    assert [(each.time - heard[0].time, each.message[0]) for each in heard] == [
+        (0, 0x90),
+        (100, 0xF8),
+        (200, 0xF0),
+    ]

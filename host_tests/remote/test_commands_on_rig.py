@@ -17,7 +17,7 @@ WATCHDOG_REASON = 0x40058008
 
 def plug_in(box, patch):
     box.link = RigLink(box.rig)
-    patch.setattr(connection, "open_box", lambda serial: box.link)
+    patch.setattr(connection, "open_box", lambda *_: box.link)
     return box
 
 

@@ -30,7 +30,7 @@ def desk(tmp_path, monkeypatch):
 def plugged(monkeypatch):
     """A box that stays on from one command to the next, as a real one does."""
     box = SimBox(load_board("pico-4x4"))
-    monkeypatch.setattr(connection, "open_box", lambda serial: SimLink(box))
+    monkeypatch.setattr(connection, "open_box", lambda *_: SimLink(box))
     succeed("push", "stage.toml")
     return box
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fivepin.arguments import DEFAULT_BOARD
+from fivepin.remote.connection import add_midi_port_option
 
 
 def register(subparsers: Any) -> None:
@@ -20,6 +21,7 @@ def register(subparsers: Any) -> None:
     which = parser.add_mutually_exclusive_group()
     which.add_argument("--sim", action="store_true", help="use a simulated box, with a keyboard to play it")
     which.add_argument("--box", metavar="SERIAL", help="the box to use, if several are plugged in")
+    add_midi_port_option(parser)
     parser.add_argument(
         "--board", metavar="NAME", help=f"when there is no real box (default: {DEFAULT_BOARD})"
     )
@@ -37,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     from fivepin.remote.usb import open_box
 
     document, board = open_document(args.file and args.file.expanduser(), args.board)
-    connection = Connection(Simulation(board) if args.sim else partial(open_box, args.box))
+    connection = Connection(Simulation(board) if args.sim else partial(open_box, args.box, args.midi_port))
     for name in ("SIGTERM", "SIGHUP"):  # a closed terminal rescues unsaved edits, as Ctrl+C does
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)

@@ -25,6 +25,17 @@ from fivepin_firmware import protocol
 
 _REPLY_SECONDS = 2.0
 _FLASH_SECONDS = 10.0
+_IDENTITY_REQUEST = bytes.fromhex("F0 7E 7F 06 01 F7")
+_IDENTITY_REPLY = bytes.fromhex("F0 7E 7F 06 02") + protocol.HEADER[1:]
+_READ_ONLY = (
+    protocol.ASK_INFO,
+    protocol.ASK_STATUS,
+    protocol.ASK_SOURCE,
+    protocol.ASK_OUTPUT,
+    protocol.ASK_ERROR,
+    protocol.ASK_MEMORY,
+    protocol.SETUP_READ,
+)
 
 _SENSING: dict[int, Literal["off", "alive", "lost"]] = {
     protocol.SENSING_OFF: "off",
@@ -59,6 +70,10 @@ class Client:
         # Another program on the same cable hears our replies too, so don't count in step with it.
         self._tag = random.randrange(128)
 
+    def identify(self) -> None:
+        """Raises `NoAnswer` unless a box is there. The question is MIDI's own, and harms no instrument."""
+        self._exchange(_IDENTITY_REQUEST, lambda reply: reply.startswith(_IDENTITY_REPLY), _REPLY_SECONDS, 2)
+
     def info(self) -> Info:
         return self._info
 
@@ -90,20 +105,22 @@ class Client:
         )
 
     def sources(self) -> list[SourceStatus]:
-        found = []
-        for number, name in enumerate(self._sources):
-            with _checked():
-                sensing, messages, size, *counts = self.request(protocol.ASK_SOURCE, [number])
-            found.append(SourceStatus(name, messages, size, _discards(counts), _SENSING.get(sensing, "off")))
-        return found
+        return [self.source(name) for name in self._sources]
+
+    def source(self, name: str) -> SourceStatus:
+        number = _number_of(name, self._sources)
+        with _checked():
+            sensing, messages, size, *counts = self.request(protocol.ASK_SOURCE, [number])
+        return SourceStatus(name, messages, size, _discards(counts), _SENSING.get(sensing, "off"))
 
     def outputs(self) -> list[OutputStatus]:
-        found = []
-        for number, name in enumerate(self._outputs):
-            with _checked():
-                overloaded, messages, size, *counts = self.request(protocol.ASK_OUTPUT, [number])
-            found.append(OutputStatus(name, messages, size, _discards(counts), bool(overloaded)))
-        return found
+        return [self.output(name) for name in self._outputs]
+
+    def output(self, name: str) -> OutputStatus:
+        number = _number_of(name, self._outputs)
+        with _checked():
+            overloaded, messages, size, *counts = self.request(protocol.ASK_OUTPUT, [number])
+        return OutputStatus(name, messages, size, _discards(counts), bool(overloaded))
 
     def last_error(self) -> str:
         """Empty if there was none."""
@@ -199,25 +216,34 @@ class Client:
             raise Refused(protocol.BAD_ARGUMENT, _REFUSALS[protocol.BAD_ARGUMENT])
         self._tag = (self._tag + 1) % 128
         head = protocol.HEADER + bytes([protocol.PROTOCOL_VERSION, command, self._tag])
-        self.link.send(head + encode_numbers(numbers) + bytes([END_OF_SYSEX]))
-        reply = self._reply_to(command, seconds)
+        echo, at = bytes([command + protocol.REPLY, self._tag]), len(protocol.HEADER)
+        reply = self._exchange(
+            head + encode_numbers(numbers) + bytes([END_OF_SYSEX]),
+            lambda message: message.startswith(protocol.HEADER) and message.startswith(echo, at + 1),
+            seconds,
+            tries=2 if command in _READ_ONLY else 1,
+        )
         with _checked():
-            version, _, _, result, *body = reply
+            version, _, _, result, *body = reply[at:-1]
             if result == protocol.UNKNOWN_VERSION or version != protocol.PROTOCOL_VERSION:
                 raise Refused(protocol.UNKNOWN_VERSION, _other_version(version))
             if result != protocol.DONE:
                 raise Refused(result, self._explain(command, result))
             return decode_numbers(bytes(body))
 
-    def _reply_to(self, command: int, seconds: float) -> bytes:
-        """What lies between header and F7. Music, and replies to other requests, are passed over."""
-        deadline = self.link.now() + seconds
-        while (left := deadline - self.link.now()) > 0 and (message := self.link.receive(left)) is not None:
-            reply = message[len(protocol.HEADER) : -1]
-            if message.startswith(protocol.HEADER) and reply[1:3] == bytes(
-                [command + protocol.REPLY, self._tag]
-            ):
-                return reply
+    def _exchange(
+        self, request: bytes, is_reply: Callable[[bytes], bool], seconds: float, tries: int
+    ) -> bytes:
+        """Music, and replies to other requests, are passed over. A late reply to the first try will do.
+
+        USB can lose a transfer when the computer restarts its data toggles: hence `tries`.
+        """
+        for _ in range(tries):
+            self.link.send(request)
+            deadline = self.link.now() + seconds / tries
+            while (left := deadline - self.link.now()) > 0 and (message := self.link.receive(left)):
+                if is_reply(message):
+                    return message
         raise NoAnswer(
             f"{self.link.name} did not answer within {seconds:g} s. Check its USB cable; "
             "a long dump from another program also holds commands up until it has left"

@@ -26,6 +26,7 @@ def add_box_command(subparsers: Any, name: str, summary: str) -> argparse.Argume
     either = group.add_mutually_exclusive_group()
     either.add_argument("--box", metavar="SERIAL", help="the box to use, if several are plugged in")
     either.add_argument("--sim", action="store_true", help="use a simulated box")
+    add_midi_port_option(group)
     group.add_argument("--board", metavar="NAME", help=f"with --sim: its board (default: {DEFAULT_BOARD})")
     group.add_argument(
         "--setup",
@@ -34,6 +35,12 @@ def add_box_command(subparsers: Any, name: str, summary: str) -> argparse.Argume
         help="with --sim: its setup (default: the one last pushed to it)",
     )
     return parser
+
+
+def add_midi_port_option(parser: Any) -> None:
+    parser.add_argument(
+        "--midi-port", metavar="NAME", help="the box's control port, if it is not found by itself"
+    )
 
 
 @contextmanager
@@ -47,7 +54,9 @@ def _open_link(args: argparse.Namespace) -> Link:
         for option in _ONLY_SIMULATED:
             if getattr(args, option, None):
                 raise FivepinError(f"--{option} is for a simulated box; add --sim or leave it out")
-        return open_box(args.box)
+        return open_box(args.box, args.midi_port)
+    if args.midi_port is not None:
+        raise FivepinError("--midi-port is for a real box; leave it or --sim out")
     board = load_board(args.board or DEFAULT_BOARD)
     if args.setup:
         return Desk(board, load_setup(args.setup, board.pairs, board.name))

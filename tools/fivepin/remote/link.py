@@ -29,3 +29,17 @@ class Link(Protocol):
     def sleep(self, seconds: float) -> None: ...
 
     def close(self) -> None: ...
+
+
+class Cable(Protocol):
+    """One of the USB cables that carry music."""
+
+    shared: bool  # with the control commands, which therefore cannot come in the middle of a SysEx
+
+    def send(self, data: bytes) -> None:
+        """A message, or a piece of a SysEx."""
+
+    def take(self) -> list[tuple[float, bytes]]:
+        """The whole messages that have come, with their times by the link's `now`."""
+
+    def close(self) -> None: ...

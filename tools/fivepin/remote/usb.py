@@ -1,52 +1,49 @@
-"""Real boxes, through the system's MIDI ports.
+"""Real boxes, through the system's MIDI ports."""
 
-This uses python-rtmidi directly. mido's port layer above it finds ports by name, and so sees only one of
-two boxes whose names are the same.
-"""
-
-import queue
-import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
-from typing import Any
+from collections import deque
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
 
 from fivepin.errors import FivepinError
+from fivepin.midi import SYSEX
 from fivepin.remote.client import Client
-from fivepin.remote.discovery import ControlCable, control_cables
-from fivepin.remote.link import LinkError
+from fivepin.remote.discovery import PRODUCT, ControlCable, cables_named, control_cables, lasting_name
+from fivepin.remote.link import Cable, LinkError, NoAnswer
+from fivepin.remote.midi_system import MidiPorts, system_name
 from fivepin_firmware.protocol import HEADER
 
-_SEQUENCER = Path("/dev/snd/seq")
+_POLL_SECONDS = 0.0005
+_PRESENCE_SECONDS = 0.25  # of waiting, before looking whether the box is still there
 _NO_BOX = (
-    "no Fivepin box found. Plug one in with a USB cable that carries data, "
-    "put the firmware on a new board with `fivepin flash`, or add --sim to use a simulated box"
+    "no Fivepin box found. Plug one in with a USB cable that carries data, put the firmware on a new board "
+    "with `fivepin flash`, name a renamed control port with --midi-port, or add --sim to use a simulated box"
 )
 
 
 class UsbLink:
     def __init__(self, cable: ControlCable) -> None:
         self.name = f'the box at "{cable.name}"'
-        self._replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        with ExitStack() as opened:
-            heard, self._sent = opened.enter_context(_midi_clients())
-            with _midi_errors(f"cannot open {self.name}; close any other program that is using it"):
-                heard.ignore_types(sysex=False)
-                heard.set_callback(self._hear)
-                heard.open_port(cable.input)
-                self._sent.open_port(cable.output)
-            self._opened = opened.pop_all()
+        self._cable = cable
+        self._replies: deque[bytes] = deque()
+        self._music: list[tuple[float, bytes]] | None = None  # kept while this cable is open for music too
+        self._ports = _open(cable.input, cable.output, self.name)
+        self._names = self._ports.names()
 
     def send(self, message: bytes) -> None:
-        with _midi_errors(f"cannot reach {self.name}; is it still plugged in?"):
-            self._sent.send_message(message)
+        self._ports.send(message, f"cannot reach {self.name}; is it still plugged in?")
 
     def receive(self, seconds: float) -> bytes | None:
-        try:
-            return self._replies.get(timeout=seconds)
-        except queue.Empty:
-            return None
+        deadline, look_at = self.now() + seconds, self.now() + _PRESENCE_SECONDS
+        while True:
+            self._sort_arrivals()
+            if self._replies or self.now() >= deadline:
+                return self._replies.popleft() if self._replies else None
+            if self.now() >= look_at:
+                if not self._ports.is_listed():
+                    raise LinkError(f"{self.name} was unplugged")
+                look_at = self.now() + _PRESENCE_SECONDS
+            self.sleep(_POLL_SECONDS)
 
     def now(self) -> float:
         return time.perf_counter()
@@ -55,77 +52,142 @@ class UsbLink:
         time.sleep(seconds)
 
     def close(self) -> None:
-        self._opened.close()
+        self._ports.close()
 
-    def _hear(self, event: tuple[list[int], float], _: object = None) -> None:
-        message = bytes(event[0])
-        if message.startswith(HEADER):  # on CircuitPython the music shares this cable
-            self._replies.put(message)
+    def open_cable(self, number: int, listening: bool) -> Cable:
+        info = Client(self).info()
+        if info.runtime == "circuitpython":
+            self._music = [] if listening else None
+            return _SharedCable(self)
+        if len(self._cable.others) < info.pairs or self._ports.names() != self._names:
+            raise LinkError(
+                f'cannot tell which MIDI port is "Port {number}" of {self.name}. If its ports are renamed or '
+                "switched off, undo that; if a device was just plugged in, try again"
+            )
+        heard, sent = self._cable.others[number - 1 - info.pairs]
+        name = f'"{self._names[0][heard]}"'
+        return _OwnCable(_open(heard, None, name) if listening else _open(None, sent, name), name)
+
+    def take_music(self) -> list[tuple[float, bytes]]:
+        self._sort_arrivals()
+        if not self._music:
+            return []
+        taken, self._music = self._music, []
+        return taken
+
+    def _sort_arrivals(self) -> None:
+        for when, message in self._ports.take():
+            if self._music is not None and not message.startswith(HEADER):
+                self._music.append((when, message))
+            elif message[0] == SYSEX:
+                self._replies.append(message)
 
 
-def open_box(serial: str | None = None) -> UsbLink:
-    """The only box that is plugged in, or the one with this serial number. The caller closes it."""
-    with _midi_clients() as (heard, sent), _midi_errors("cannot list the MIDI ports"):
-        cables = control_cables(heard.get_ports(), sent.get_ports(), sys.platform)
-    if not cables:
+class _OwnCable:
+    shared = False
+
+    def __init__(self, ports: MidiPorts, name: str) -> None:
+        self._ports, self._name = ports, name
+
+    def send(self, data: bytes) -> None:
+        self._ports.send(data, f"cannot reach {self._name}; is the box still plugged in?")
+
+    def take(self) -> list[tuple[float, bytes]]:
+        return self._ports.take()
+
+    def close(self) -> None:
+        self._ports.close()
+
+
+class _SharedCable:
+    """CircuitPython's only one, which is open already."""
+
+    shared = True
+
+    def __init__(self, link: UsbLink) -> None:
+        self.send, self.take = link.send, link.take_music
+
+    def close(self) -> None:
+        pass
+
+
+def open_box(serial: str | None = None, midi_port: str | None = None) -> UsbLink:
+    """The only box that is plugged in, or the one with this serial number. The caller closes it.
+
+    `midi_port` names its control port, for when that cannot be told from the system's names.
+    """
+    with closing(MidiPorts()) as ports:
+        inputs, outputs = ports.names()
+    if midi_port is not None:
+        cables = _chosen_cables(midi_port, inputs, outputs)
+    elif not (cables := control_cables(inputs, outputs, system_name())):
         raise LinkError(_NO_BOX)
-    if len(cables) == 1 and serial is None:
-        return UsbLink(cables[0])
-    found = []
-    for cable in cables:
-        with ExitStack() as opened:
+    links, errors = [], []
+    with ExitStack() as opened:
+        for cable in cables:
             try:
-                link = UsbLink(cable)
-                opened.callback(link.close)
-                info = Client(link).info()
-            except FivepinError as error:
-                found.append(f"  {error}")
-                continue
-            if serial is not None and info.serial.lower() == serial.strip().lower():
-                opened.pop_all()
-                return link
-            found.append(f"  --box {info.serial}   {info.board}, firmware {info.version}")
-    if serial is None:
-        raise LinkError("\n".join([f"{len(cables)} Fivepin boxes found; choose one:", *found]))
-    raise LinkError("\n".join([f'no box has the serial number "{serial}"; these are plugged in:', *found]))
+                links.append(opened.enter_context(closing(_open_confirmed(cable))))
+            except LinkError as error:
+                errors.append(error)
+        if not links and len(errors) == 1:
+            raise errors[0]
+        # A box that is held up may be the one that is meant. Another maker's silent port is no rival.
+        rivals = [error for error in errors if PRODUCT in str(error) or not isinstance(error, NoAnswer)]
+        alone = serial is None and len(links) == 1 and not rivals
+        chosen = links[0] if alone else _pick(serial, links, errors)
+        opened.pop_all()
+    for link in links:
+        if link is not chosen:
+            link.close()
+    return chosen
 
 
-def _rtmidi() -> Any:
-    try:
-        import rtmidi
-    except ImportError as error:
+def _open(heard: int | None, sent: int | None, name: str) -> MidiPorts:
+    with ExitStack() as opened:
+        ports = opened.enter_context(closing(MidiPorts()))
+        ports.open(heard, sent, f"cannot open {name}; close any other program that is using it")
+        opened.pop_all()
+    return ports
+
+
+def _open_confirmed(cable: ControlCable) -> UsbLink:
+    with ExitStack() as opened:
+        link = opened.enter_context(closing(UsbLink(cable)))
+        try:
+            Client(link).identify()
+        except NoAnswer as error:
+            raise NoAnswer(f"{error}. If that is not its Control port, name it with --midi-port") from None
+        opened.pop_all()
+    return link
+
+
+def _chosen_cables(wanted: str, inputs: Sequence[str], outputs: Sequence[str]) -> list[ControlCable]:
+    cables = cables_named(wanted, inputs, outputs, system_name())
+    names = sorted({lasting_name(cable.name, system_name()) for cable in cables})
+    if len(names) > 1:
         raise LinkError(
-            f"talking to a box needs python-rtmidi, which did not load ({error}). "
-            "Run `pip install python-rtmidi`; on Linux it also needs the ALSA library, libasound2"
-        ) from error
-    return rtmidi
+            "\n  ".join([f'several MIDI ports have "{wanted}" in their names; say which:', *names])
+        )
+    if not names:
+        there = [lasting_name(name, system_name()) for name in inputs] or ["(none)"]
+        raise LinkError(
+            "\n  ".join([f'no Fivepin box found: no MIDI port is called "{wanted}". There are:', *there])
+        )
+    return cables
 
 
-@contextmanager
-def _midi_errors(meaning: str) -> Iterator[None]:
-    try:
-        yield
-    except _rtmidi().RtMidiError as error:
-        raise LinkError(f"{meaning} ({error})") from error
-
-
-@contextmanager
-def _midi_clients() -> Iterator[tuple[Any, Any]]:
-    """An input and an output. They are freed at once, since ALSA has only so many and callers may poll."""
-    rtmidi = _rtmidi()
-    # Left to choose, it can fall back on JACK, whose port names do not say which box they belong to.
-    api = rtmidi.API_LINUX_ALSA if sys.platform == "linux" else rtmidi.API_UNSPECIFIED
-    missing = (
-        "no Fivepin box found, since this computer's MIDI system is not available. "
-        "On Linux, `sudo modprobe snd-seq` starts it; or add --sim to use a simulated box"
-    )
-    if sys.platform == "linux" and not _SEQUENCER.exists():  # ALSA would print a complaint of its own
-        raise LinkError(missing)
-    with ExitStack() as made:
-        clients = []
-        for kind in (rtmidi.MidiIn, rtmidi.MidiOut):
-            with _midi_errors(missing):
-                clients.append(kind(api))
-            made.callback(clients[-1].delete)
-            made.callback(clients[-1].close_port)
-        yield clients[0], clients[1]
+def _pick(serial: str | None, links: Sequence[UsbLink], errors: Sequence[LinkError]) -> UsbLink:
+    found = []
+    for link in links:
+        try:
+            info = Client(link).info()
+        except FivepinError as error:
+            found.append(str(error))
+            continue
+        if serial is not None and info.serial.lower() == serial.strip().lower():
+            return link
+        found.append(f"--box {info.serial}   {info.board}, firmware {info.version}")
+    found += map(str, errors)
+    if serial is None:
+        raise LinkError("\n  ".join([f"{len(found)} Fivepin boxes found; choose one:", *found]))
+    raise LinkError("\n  ".join([f'no box has the serial number "{serial}"; these are plugged in:', *found]))

@@ -39,7 +39,11 @@ class Watch:
                     self._listeners[key] = Listener(*key)
                 time = self._unwrapped(event.time)
                 whole = self._listeners[key].hear((time, byte) for byte in event.data)
-                heard += [each for each in whole if not (self._gap_ahead and each.message[0] == SYSEX)]
+                heard += [
+                    each._replace(time=time)  # a SysEx is known only at its end, after all that overtook it
+                    for each in whole
+                    if not (self._gap_ahead and each.message[0] == SYSEX)
+                ]
             if len(batch.events) < EVENTS_PER_BATCH:
                 if self._gap_ahead:
                     self._listeners.clear()
