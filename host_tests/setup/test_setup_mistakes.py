@@ -57,7 +57,7 @@ def test_the_form_of_a_message():
         ("running_status = false", "like [out1]"),
         ('script = "chords"', '"chords.py:triad"'),
         ('script = "../chords.py:triad"', "copy the script there"),
-        ("only = notes", 'write "notes"'),
+        ("only = notes", 'write only = "notes"'),
         ('only = "notes', 'closing "'),
         ('only = ["notes" "bend"]', "comma"),
         ('only = ["notes",\n\n[out1]\n', "closing ]"),

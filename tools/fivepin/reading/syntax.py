@@ -1,7 +1,9 @@
 """Puts a TOML syntax error in a musician's words."""
 
 import re
+import tomllib
 
+from fivepin.reading.mending import mended
 from fivepin.reading.problems import Mistake
 from fivepin.reading.text import COMMENT, STRING
 
@@ -34,28 +36,46 @@ def explain(message: str, text: str) -> Mistake:
     cause = _PLACE.sub("", message)
     line = int(place[1]) if place and place[1] else len(text.rstrip().split("\n"))
     column = int(place[2]) - 1 if place and place[2] else len(lines[line - 1])
-    before, after = lines[line - 1][:column], lines[line - 1][column:]
-    if after.startswith("```"):
+    if lines[line - 1][column:].startswith("```"):
         return Mistake(line, "the ``` lines are not part of the file; remove them")
-    if cause.startswith(("Unclosed array", "Invalid value")):
-        opened = _line_of_unclosed_list(text)
-        if opened is not None and opened <= line:
-            return Mistake(opened, "a list lacks its closing ]; write it like [1, 2]")
-    if cause.startswith("Invalid value") and (word := re.match(r"[^\W\d][^,\]}\"']{0,60}", after)):
-        bare = word[0].split(" #")[0].strip()
-        return Mistake(line, f'text needs quotes; write "{bare}"')
-    if cause.startswith("Expected newline") and (
-        number := re.search(r"= *(\d+),(\d+)\s*(#|$)", before + after)
-    ):
-        whole, rest = number[1], number[2]
-        return Mistake(line, f"write {whole}.{rest} for a fraction, or [{whole}, {rest}] for a list")
+    opened = _line_of_unclosed_list(text)
+    if cause.startswith(("Unclosed array", "Invalid value")) and opened is not None and opened <= line:
+        return Mistake(opened, "a list lacks its closing ]; write it like [1, 2]")
+    if not cause.startswith(("Cannot", "Duplicate")) and (advice := _advice(lines, line)):
+        return Mistake(line, advice)
     remedy = next((said for start, said in _REMEDIES.items() if cause.startswith(start)), None)
     return Mistake(line, remedy or f"this is not valid TOML ({cause}); retype the line")
 
 
+def _advice(lines: list[str], line: int) -> str | None:
+    """In the user's own words and numbers, and only if TOML then reads on."""
+    typed, above = lines[line - 1], lines[: line - 1]
+    if number := re.search(r"= *([0-9]+)([,' ])([0-9]+)\s*(#|$)", typed):
+        whole, mark, rest = number[1], number[2], number[3]
+        readings = [f"{whole}{rest} for one number"] * (len(rest) == 3)
+        readings += [f"{whole}.{rest} for a fraction"] * (len(rest) != 3 and mark == ",")
+        readings += [f"[{whole}, {rest}] for a list"] * (rest == str(int(rest)))
+        if readings:
+            return "write " + ", or ".join(readings)
+    better = mended(typed, in_a_list=_line_of_unclosed_list("\n".join(above)) is not None)
+    if better is None:
+        return None
+    try:
+        tomllib.loads("\n".join([*above, better, *lines[line:]]))
+    except tomllib.TOMLDecodeError as error:
+        place = _PLACE.search(str(error))
+        if not (place and place[1]) or int(place[1]) <= line:
+            return None
+    if better.count('"') > typed.count('"'):
+        return f"text needs quotes; write {better}"
+    if better.count(",") > typed.count(","):
+        return f"a comma is missing; write {better}"
+    return f"a setting is key = value, with a list in [ ]; write {better}"
+
+
 def _line_of_unclosed_list(text: str) -> int | None:
     opened = []
-    for token in re.finditer(rf"{COMMENT}|{STRING}|[\[\]]", text):
+    for token in re.finditer(rf"\w[#']|{COMMENT}|{STRING}|[\[\]]", text):
         if token[0] == "[":
             opened.append(token.start())
         elif token[0] == "]" and opened:
