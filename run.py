@@ -3,6 +3,7 @@
 
 python run.py demo [sim options]      play a short piece through a simulated box
 python run.py test [pytest options]   run the tests on all cores
+python run.py site [--serve]          write the web page, with the firmware and the editor, to dist/site
 python run.py lint                    check the source's style, types and order of imports
 python run.py bench [--help]          measure latency on the emulated RP2040, beside the usual ways
 python run.py soak [--help]           play an hour of random traffic through the simulated box
@@ -29,6 +30,9 @@ def main(task: str = "", *options: str) -> int:
     if task == "test":
         install(".[test]")  # the tests download the runtimes that they need
         return run_module("pytest", "-n", "auto", "--dist", "worksteal", *options)
+    if task == "site":
+        install(".[site]")
+        return run_module("fivepin.site", *options, folder=Path.cwd())
     if task in ("bench", "soak"):
         install(".[test]")
         return run_module("benchmark" if task == "bench" else task, *options, folder=ROOT / "host_tests")

@@ -7,9 +7,11 @@ import os
 import pkgutil
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from fivepin import commands
 from fivepin.errors import FivepinError
+from fivepin.overview import overview
 from fivepin_firmware.version import VERSION
 
 EXIT_BUG = 1
@@ -43,16 +45,29 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
 
 
+class _Commands:
+    """Keeps each command's summary for the overview, since argparse can only list them in one row."""
+
+    def __init__(self, subparsers: Any) -> None:
+        self.summaries: dict[str, str] = {}
+        self._subparsers = subparsers
+
+    def add_parser(self, name: str, help: str, **options: Any) -> Any:
+        self.summaries[name] = help
+        return self._subparsers.add_parser(name, **options)
+
+
 def _run(argv: Sequence[str] | None) -> int:
     parser = argparse.ArgumentParser(
-        prog="fivepin", description="Build, simulate and control a Fivepin MIDI interface."
+        prog="fivepin", usage="%(prog)s COMMAND ...", formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--version", action="version", version=f"fivepin {VERSION}")
     parser.set_defaults(run=None)
-    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
+    subparsers = _Commands(parser.add_subparsers(prog="fivepin", metavar="COMMAND", help=argparse.SUPPRESS))
     for module in pkgutil.iter_modules(commands.__path__):
         if not module.name.startswith("_"):
             importlib.import_module(f"{commands.__name__}.{module.name}").register(subparsers)
+    parser.description = overview(subparsers.summaries)
     try:
         args = parser.parse_args(argv)
     except SystemExit as stop:  # after --help, --version or a usage message

@@ -70,6 +70,9 @@ class Connection:
     def page_asked(self, page: str, wanted: str | None) -> None:
         self._pages = self._open_pages() | {page: (time.monotonic(), wanted)}
 
+    def is_watched(self) -> bool:
+        return bool(self._open_pages())
+
     @property
     def poller(self) -> Poller | None:
         return self._poller
@@ -96,7 +99,7 @@ class Connection:
     @contextmanager
     def simulated(self) -> Iterator[Simulation]:
         if self.simulation is None:
-            raise FivepinError("Only a simulated box can be played from here; start the editor with --sim.")
+            raise FivepinError("Only a simulated box can be played from here, as with `fivepin edit --sim`.")
         with self._lock:
             yield self.simulation
 
@@ -104,7 +107,7 @@ class Connection:
         return {page: ask for page, ask in self._pages.items() if time.monotonic() - ask[0] < PAGE_SECONDS}
 
     def _run(self) -> None:
-        while not self._closing.wait(_TICK_SECONDS if self._open_pages() else 10 * _TICK_SECONDS):
+        while not self._closing.wait(_TICK_SECONDS if self.is_watched() else 10 * _TICK_SECONDS):
             self.step()
 
     def _let_go(self) -> None:

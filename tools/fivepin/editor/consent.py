@@ -5,9 +5,10 @@ from fivepin.setup.model import Setup
 
 
 def scripts_in(setup: Setup | None) -> dict[str, str]:
-    """Each file's text, by its name."""
+    """Each file's text, by its name. The effects are Fivepin's own, and are left out."""
     routes = (route for preset in (setup.presets if setup else ()) for route in preset.routes)
-    return {route.script.file: route.script.text for route in routes if route.script}
+    scripts = (route.script for route in routes if route.script and not route.script.effect)
+    return {script.file: script.text for script in scripts}
 
 
 class Consent:

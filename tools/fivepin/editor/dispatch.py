@@ -4,6 +4,7 @@ import json
 import secrets
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from http import HTTPStatus
 from typing import Any
@@ -23,7 +24,7 @@ _DISK_SECONDS = 0.5
 class Editor:
     """Answers requests from any thread. Every answer tells the page how the box and the document stand."""
 
-    def __init__(self, document: Document, connection: Connection, api: type[Api] = Api) -> None:
+    def __init__(self, document: Document, connection: Connection, api: Callable[..., Api] = Api) -> None:
         self.document, self.connection, self.consent = document, connection, Consent()
         self._api = api(document, connection, self.consent)
         self._audition = Audition(connection)

@@ -7,12 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from fivepin.arguments import DEFAULT_BOARD
-from fivepin.board.files import board_names, load_board
+from fivepin.board.files import load_board
 from fivepin.board.model import Board
 from fivepin.editor.connection import Connection
 from fivepin.editor.dispatch import Editor
 from fivepin.editor.document import NEW_NAME, Document
 from fivepin.editor.draft import Target
+from fivepin.editor.fitting import grow_to_fit
 from fivepin.editor.server import EditorServer
 from fivepin.errors import FivepinError
 
@@ -21,13 +22,7 @@ def open_document(file: Path | None, board_name: str | None) -> tuple[Document, 
     """With no board named, a setup that needs more ports than the usual one gets a board that has them."""
     board = load_board(board_name or DEFAULT_BOARD)
     document = Document(Target(board.name, board.pairs), file or Path(NEW_NAME), named=file is not None)
-    if board_name is None and document.verdict.problems:
-        largest = max(map(load_board, board_names()), key=lambda other: other.pairs)
-        target = Target(largest.name, largest.pairs)
-        if len(document.draft.check(target, document.path.parent).problems) < len(document.verdict.problems):
-            document.set_target(target)
-            return document, largest
-    return document, board
+    return document, (board if board_name else grow_to_fit(document) or board)
 
 
 @contextmanager

@@ -1,7 +1,8 @@
 """A simulated box that keeps step with the wall clock, and the songs that are played into it."""
 
 import time
-from collections import deque
+from collections import defaultdict, deque
+from collections.abc import Callable
 from typing import Any
 
 from fivepin.board.model import Board, output_names, source_names
@@ -10,8 +11,11 @@ from fivepin.midi import BYTE_US, END_OF_SYSEX, SYSEX
 from fivepin.setup.model import Setup
 from fivepin.sim.box import SimBox
 from fivepin.sim.link import SimLink
+from fivepin_firmware.engine.parser import Parser
 
 _LONGEST_STEP_US = 40_000  # on a slow computer the box runs slow, rather than the page waiting
+_PASSING_US = 4 * BYTE_US
+_MOST_AHEAD_US = 20_000
 _PIECE_BYTES = 16  # a dump goes in pieces, so that it can be stopped
 _PEDALS = (64, 66, 69)
 
@@ -64,10 +68,14 @@ class Song:
 
 
 class Simulation(SimLink):
-    """Not thread-safe, like the box inside it."""
+    """Not thread-safe, like the box inside it. `hear` is told each message that leaves, and by which port."""
 
-    def __init__(self, board: Board, setup: Setup | None = None) -> None:
+    def __init__(
+        self, board: Board, setup: Setup | None = None, hear: Callable[[str, bytes], None] | None = None
+    ) -> None:
         super().__init__(SimBox(board, setup))
+        self._hear = hear
+        self._parsers: dict[str, Parser] = defaultdict(Parser)
         self._sources, self._outputs = source_names(board.pairs)[:-1], output_names(board.pairs)
         self._songs: dict[str, Song] = {}
         self._stepped_at, self._goal = time.monotonic(), 0
@@ -85,10 +93,19 @@ class Simulation(SimLink):
         self._songs = {port: song for port, song in self._songs.items() if song.play(self.box, until)}
         self.box.run(until)
         for output in self._outputs:
-            self.box.take(output)  # nothing is plugged in, and the box would keep it all
+            left = self.box.take(output)  # even if nothing is plugged in, or the box would keep it all
+            if left and self._hear:
+                for message in self._parsers[output].feed(bytes(byte for _, byte in left)):
+                    self._hear(output, message)
 
     def send_to(self, port: str, data: bytes) -> None:
         self.box.send(self._checked(port), data, self.box.now)
+
+    def pass_through(self, port: str, message: bytes) -> None:
+        """For a player's keyboard: the box runs a little ahead of the clock, so that the note leaves now."""
+        self.send_to(port, message)
+        if self.box.now < self._goal + _MOST_AHEAD_US:
+            self.advance(self.box.now + _PASSING_US)
 
     def play(self, name: str, port: str, events: list[tuple[int, bytes]]) -> None:
         """Each source plays one song at a time."""

@@ -16,7 +16,7 @@ _DISTRIBUTION = "adafruit-circuitpython-midi"
 def script_support(runtime: str) -> dict[str, bytes]:
     """Every image has it, since a script can be pushed later."""
     files = {name: for_runtime(module, runtime) for name, module in _compiled_modules().items()}
-    return files | {f"lib/{_LIBRARY}/LICENSE.txt": _library_licence()}
+    return files | {f"lib/{_LIBRARY}/LICENSE.txt": library_licence()}
 
 
 def wrapper_source() -> str:
@@ -42,7 +42,7 @@ def _without_metadata(source: str) -> str:
     return ast.unparse(module)
 
 
-def _library_licence() -> bytes:
+def library_licence() -> bytes:
     """The copyright lines of the modules, which compiling drops, and then the licence."""
     notices = {
         line.partition(":")[2].strip()

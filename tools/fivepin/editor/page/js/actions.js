@@ -112,7 +112,6 @@ export function saveAs() {
 }
 
 export function chooseFile() {
-  if (host.files) return host.files.choose();
   return inTurn(async () => update({ dialog: { kind: "open", ...(await request("files")) } }));
 }
 
@@ -141,7 +140,7 @@ export async function send() {
   if (store.sending || askToAllow(send)) return;
   update({ sending: true });
   if (await inTurn(() => request("send", { preset: store.preset })))
-    toast("Sent. The box plays this setup now.");
+    toast(`Sent. The ${store.box.simulated ? "simulated " : ""}box plays this setup now.`);
   update({ sending: false });
 }
 

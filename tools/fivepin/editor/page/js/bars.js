@@ -43,15 +43,16 @@ export function topBar() {
       "div.buttons.box",
       {},
       syncState(),
-      host.boxButtons(),
-      button("", h("span", {}, "Read", h("span.wide-only", {}, " from box")), read, {
-        "aria-label": "Read from box",
-        disabled: absent || store.box.holds === null,
-      }),
-      button(inSync() ? "" : ".primary", store.sending ? "Sending…" : "Send to box", send, {
-        disabled: absent || !fingerprint,
-        title: fingerprint ? "Ctrl+Enter" : "Fix the setup's problems first",
-      }),
+      host.boxButtons([
+        button("", h("span", {}, "Read", h("span.wide-only", {}, " from box")), read, {
+          "aria-label": "Read from box",
+          disabled: absent || store.box.holds === null,
+        }),
+        button(inSync() ? "" : ".primary", store.sending ? "Sending…" : "Send to box", send, {
+          disabled: absent || !fingerprint,
+          title: fingerprint ? "Ctrl+Enter" : "Fix the setup's problems first",
+        }),
+      ]),
       button(".danger", "Panic", () => command("panic"), {
         disabled: absent,
         title: "Silence every note on every output",

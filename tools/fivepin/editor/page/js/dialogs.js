@@ -29,7 +29,7 @@ export function dialog() {
     setList: startingSetList,
     ...host.dialogs,
   };
-  const [title, content, buttons] = kinds[shown.kind](shown, closing);
+  const [title, content, buttons, wayOut = "Cancel"] = kinds[shown.kind](shown, closing);
   return h(
     "dialog",
     {
@@ -40,7 +40,7 @@ export function dialog() {
     },
     h("h2", {}, title),
     content,
-    h("footer.buttons", {}, button("", "Cancel", closing()), buttons),
+    h("footer.buttons", {}, button("", wayOut, closing()), buttons),
   );
 }
 

@@ -11,10 +11,10 @@ export const host = {
     return response.json();
   },
   stopped: "fivepin edit has stopped, so nothing can be changed. The Text view still has your setup.",
-  keepsPlaying: () => false, // whether the simulated box must run while the page is hidden
-  files: null, // { choose, take, save, saveAs }, in place of the server's folder
+  isInSight: () => true,
+  files: null, // { take, save, saveAs }, in place of the server's folder
   dialogs: {}, // by kind, beside the editor's own
-  boxButtons: () => null,
+  boxButtons: (readAndSend) => readAndSend,
   playerTools: () => null,
   banners: () => null,
 };

@@ -11,7 +11,7 @@ let seen = null;
 export async function follow() {
   let wait = 100;
   try {
-    if (!document.hidden || !store.doc || host.keepsPlaying()) await poll();
+    if ((!document.hidden && host.isInSight()) || !store.doc) await poll();
     if (store.box.state !== "connected") wait = 400;
   } catch {
     update({ box: { state: "absent" } });

@@ -2,6 +2,7 @@
 
 import { chooseFile, redo, save, send, takeFile, undo } from "./actions.js";
 import { render } from "./dom.js";
+import { host } from "./host.js";
 import { follow } from "./live.js";
 import { page } from "./page.js";
 import { playedPort } from "./player.js";
@@ -46,7 +47,9 @@ addEventListener("keydown", (event) => {
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
   event.preventDefault();
-  takeFile(event.dataTransfer.files[0], playedPort());
+  const { files } = event.dataTransfer;
+  if (host.files) host.files.take([...files], playedPort());
+  else takeFile(files[0], playedPort());
 });
 addEventListener("beforeunload", (event) => {
   if (hasUnsentText()) event.preventDefault();

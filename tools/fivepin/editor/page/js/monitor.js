@@ -90,7 +90,7 @@ export function monitor() {
   };
   const silence =
     store.box.state !== "connected"
-      ? "Plug in a box, or start with --sim, to see what is played."
+      ? "Plug in a box, or use the simulator, to see what is played."
       : events.length
         ? "Nothing matches the filter."
         : "Play something: the newest message shows at the top.";

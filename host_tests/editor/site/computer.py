@@ -1,0 +1,66 @@
+"""The MIDI system under a browser: a box on the rig, and instruments that the test plays and hears."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from fivepin_firmware.engine.parser import Parser
+from support.midi_streams import CIN_LENGTH, to_packets
+
+_LONGEST_ANSWER_US = 2e6
+_STEP_US = 500
+
+
+class Computer:
+    """The rig runs only while the page waits for an answer, or the test runs it."""
+
+    def __init__(self, context):
+        self.allows_midi = True
+        self.sent = defaultdict(list)  # by port, in hex
+        self._context = context
+        self._names = {}
+        self._rig = None
+        context.expose_function("computerAllows", lambda: self._names if self.allows_midi else None)
+        context.expose_function("computerSends", self._send)
+        context.add_init_script(path=Path(__file__).with_name("web_midi.js"))
+
+    def plug_in_box(self, rig, board):
+        """Its ports have the names that Chromium gives them on Linux and macOS."""
+        self._rig, self._read, self._parsers = rig, len(rig.usb.packets), defaultdict(Parser)
+        cables = rig.usb.device["cables"]["In"]
+        jacks = [f"Port {number}" for number in range(1, cables)] + ["Control"]
+        self.plug_in({f"cable{cable}": f"Fivepin {board} {jack}" for cable, jack in enumerate(jacks)})
+
+    def plug_in(self, names):
+        self._list(self._names | names)
+
+    def unplug(self, start):
+        self._list({port: name for port, name in self._names.items() if not port.startswith(start)})
+
+    def play(self, port, message):
+        for page in self._context.pages:
+            page.evaluate("midiArrives", [[port, list(bytes.fromhex(message))]])
+
+    def _list(self, names):
+        self._names = names
+        for page in self._context.pages:
+            page.evaluate("midiPortsAre", names)
+
+    def _send(self, port, message):
+        self.sent[port].append(bytes(message).hex(" ").upper())
+        if not (port.startswith("cable") and port in self._names):
+            return []
+        rig, arrived = self._rig, []
+        rig.usb.send(to_packets(int(port.removeprefix("cable")), bytes(message)), rig.now)
+        deadline = rig.now + _LONGEST_ANSWER_US
+        while rig.now < deadline and not any(source == port for source, _ in arrived):
+            rig.run(_STEP_US)
+            arrived += self._arrived()
+        return arrived
+
+    def _arrived(self):
+        packets, self._read = self._rig.usb.packets[self._read :], len(self._rig.usb.packets)
+        return [
+            (f"cable{packet[0] >> 4}", list(message))
+            for _, packet in packets
+            for message in self._parsers[packet[0] >> 4].feed(packet[1 : 1 + CIN_LENGTH[packet[0] & 15]])
+        ]

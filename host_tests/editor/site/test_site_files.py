@@ -1,0 +1,74 @@
+"""What `python run.py site` writes."""
+
+import json
+import re
+
+import pytest
+
+from fivepin.board.files import load_board
+from fivepin.errors import FivepinError
+from fivepin.setup.compiler import compile_setup
+from fivepin.setup.reader import parse_setup
+from fivepin.site.__main__ import main
+from fivepin.site.browser.stamping import Image, stamp
+from fivepin.site.build import write_site
+from fivepin.site.pyodide import VERSION, pyodide_files
+from support.bench import built, route
+
+pytestmark = pytest.mark.slow
+
+# Comments that do not compress, so that the setup takes several sectors.
+LONG = route("in1", "out1", "transpose = 5") + "".join(f"# {n**7 * 2654435761:x}\n" for n in range(900))
+
+
+def images(site):
+    told = json.loads(re.search(rb"images = (.*);", site["site/contents.js"])[1])
+    return {(each["board"], each["runtime"]): Image(**each) for each in told}
+
+
+def test_it_offers_each_board_and_runtime_that_has_run_with_their_licences(site):
+    assert set(images(site)) == {
+        ("pico-1x1", "micropython"),
+        ("pico-1x1", "circuitpython"),
+        ("pico-4x4", "micropython"),
+        ("pico-8x8", "micropython"),
+    }
+    for (board, runtime), image in images(site).items():
+        assert site[image.file] == built(None, board, runtime)
+        assert f'href="{image.file}"' in site["index.html"].decode()
+        assert f"{image.title} (MIT)" in site["licences.txt"].decode()
+    assert site["licences.txt"].count(b"Permission is hereby granted") == 4
+
+
+@pytest.mark.parametrize("which", [("pico-1x1", "circuitpython"), ("pico-8x8", "micropython")], ids="-".join)
+@pytest.mark.parametrize("text", [route("in1", "out1"), LONG], ids=["short", "long"])
+def test_a_setup_put_into_a_ready_uf2_gives_the_bytes_of_a_build(site, which, text):
+    image, pairs = images(site)[which], load_board(which[0]).pairs
+    compiled = compile_setup(parse_setup(text.encode(), "setup", pairs, image.board, None), pairs)
+    assert stamp(image, site[image.file], site[image.blank_slots], compiled) == built(text, *which)
+
+
+def test_a_setup_that_does_not_fit_the_runtime_is_refused(site):
+    image = images(site)["pico-1x1", "circuitpython"]
+    with pytest.raises(FivepinError, match="room for 32,512"):
+        stamp(image, site[image.file], site[image.blank_slots], bytes(32513))
+
+
+def test_it_replaces_an_earlier_site_and_nothing_else(tmp_path):
+    write_site({"site/contents.js": b"1", "js/old.js": b""}, tmp_path)
+    (tmp_path / "CNAME").write_text("the host's")
+    write_site({"site/contents.js": b"2", "js/new.js": b""}, tmp_path)
+    assert {path.name for path in tmp_path.rglob("*.*")} == {"contents.js", "new.js"}
+    assert (tmp_path / "CNAME").exists()
+    with pytest.raises(FivepinError, match="something other than a Fivepin site"):
+        write_site({"site/contents.js": b"3"}, tmp_path / "js")
+
+
+def test_pyodide_must_be_the_pinned_one_and_its_absence_is_explained(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("FIVEPIN_CACHE", str(tmp_path))
+    monkeypatch.setenv("FIVEPIN_OFFLINE", "1")
+    assert main(["-o", str(tmp_path / "site")]) == 2
+    assert f"npm pack pyodide@{VERSION}" in capsys.readouterr().err
+    (tmp_path / f"pyodide-{VERSION}.tgz").write_bytes(b"something else")
+    with pytest.raises(FivepinError, match="SHA-512 differs"):
+        pyodide_files(print)

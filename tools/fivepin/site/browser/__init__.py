@@ -1,0 +1,1 @@
+"""What only the site's worker runs. It imports nothing from Pyodide, so it can be tested anywhere."""

@@ -1,0 +1,73 @@
+// The first page, with the firmware. It is plain HTML, so it shows while the editor loads behind it.
+
+import { awaitedBytes } from "./contents.js";
+import { whyNoBox } from "./midi.js";
+import { on } from "./python.js";
+
+const part = (id) => document.getElementById(id);
+const [bar, words] = part("loading").children;
+const megabytes = (bytes) => (bytes / 1e6).toFixed(0);
+
+let downloaded = 0;
+let isReady = false;
+
+export const wantsEditor = () => location.hash === "#edit";
+
+function show() {
+  const inEditor = wantsEditor() && isReady;
+  part("app").hidden = !inEditor;
+  part("welcome").hidden = inEditor;
+  part("welcome").classList.toggle("waiting", wantsEditor());
+}
+
+export function welcome({ useBox, useSimulator }) {
+  const entering = (choose) => () => {
+    location.hash = "edit";
+    choose();
+  };
+  part("try").onclick = entering(useSimulator);
+  part("connect").onclick = entering(useBox);
+  part("back").onclick = () => (location.hash = "edit");
+  if (whyNoBox()) {
+    part("midi-note").textContent =
+      `${whyNoBox()} Here you can still make a setup with the simulator, and download the firmware with it inside.`;
+    part("connect").textContent = "Make a setup";
+  }
+  words.textContent = "Loading the editor…";
+  part("loading").hidden = false;
+  addEventListener("hashchange", () => (show(), scrollTo(0, 0)));
+  show();
+}
+
+export function editorIsReady() {
+  isReady = true;
+  part("back").hidden = false;
+  show();
+}
+
+export function keptForOffline() {
+  part("kept").textContent = "This page now works without a network.";
+}
+
+// The editor's shortcuts must not work while it is out of sight.
+addEventListener("keydown", (event) => part("app").hidden && event.stopImmediatePropagation(), true);
+
+on("downloaded", ({ bytes }) => {
+  downloaded += bytes;
+  if (downloaded < awaitedBytes) {
+    bar.value = downloaded / awaitedBytes;
+    words.textContent = `Loading the editor: ${megabytes(downloaded)} of ${megabytes(awaitedBytes)} MB`;
+  } else {
+    bar.removeAttribute("value");
+    words.textContent = "Starting the editor…";
+  }
+});
+on("ready", () => {
+  bar.value = 1;
+  words.textContent = "The editor is ready.";
+});
+on("failed", ({ reason }) => {
+  bar.hidden = true;
+  words.textContent = `The editor cannot start: ${reason}. Reload the page to try again.`;
+  words.className = "refusal";
+});
