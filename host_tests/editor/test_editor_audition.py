@@ -1,10 +1,15 @@
 """Edits are heard at once, and a stranger's scripts are not."""
 
-import pytest
-from editor_bench import eventually
+import zlib
 
+import pytest
+from editor_bench import Cable, eventually
+
+from fivepin.board.files import load_board
 from fivepin.data import data_path
 from fivepin.editor.consent import Consent, scripts_in
+from fivepin.remote.client import Client
+from fivepin.setup.compiler import compile_setup
 from fivepin.setup.reader import load_setup, parse_setup
 
 THRU = '[[route]]\nfrom = "in1"\nto = "out1"\n'
@@ -85,3 +90,14 @@ def test_consent_covers_the_users_changes_but_not_a_namesake(tmp_path):
     assert waiting("a stranger's")
     assert not waiting("first"), "as after Undo"
     assert waiting("a stranger's"), "as after Redo"
+
+
+def test_a_setup_that_another_zlib_packed_is_no_unsent_change(editor, monkeypatch):
+    cable, compress = Cable(load_board("pico-4x4")), zlib.compress
+    with monkeypatch.context() as other:
+        other.setattr(zlib, "compress", lambda data, _: compress(data, 0))
+        theirs = compile_setup(parse_setup(THRU.encode(), "setup", 4, "pico-4x4", None), 4)
+    Client(cable).push(theirs)
+    bench = editor(box="cable", cable=cable)
+    assert bench.in_sync()
+    assert bench.document.verdict.compiled != theirs

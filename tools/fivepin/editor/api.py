@@ -11,6 +11,7 @@ from fivepin.editor.consent import Consent
 from fivepin.editor.document import NEW_NAME, Document, checked_size, read_draft
 from fivepin.editor.draft import Draft, Target
 from fivepin.editor.shelf import checked_script, example_script, shelf_view
+from fivepin.editor.view import fingerprint_of
 from fivepin.errors import FivepinError
 from fivepin.midi import SYSEX, length_of
 from fivepin.remote.saved import script_files
@@ -106,6 +107,9 @@ class Api:
             raise FivepinError("The box has no setup to read: it uses its built-in routes.")
         self._consent.forget_files()
         self._document.adopt(Draft(file_bytes_of(compiled), script_files(compiled, Path())))
+        if ours := self._document.verdict.compiled:
+            with self._connection.box() as box:
+                box.equate(fingerprint_of(compiled), fingerprint_of(ours))
 
     def command(self, name: str, value: Any = None) -> None:
         with self._connection.box() as box:

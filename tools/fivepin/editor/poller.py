@@ -44,6 +44,7 @@ class Poller:
         self._began = link.now()
         self._due = {"status": 0.0, "counters": 0.0, "monitor": 0.0}
         self._errors = 0
+        self._twins: dict[str | None, str] = {}
         self._counted: dict[str, tuple[float, int]] = {}  # when each port had how many bytes
         self._watch: Watch | None = None
         self._watch_began = 0
@@ -70,12 +71,19 @@ class Poller:
             self._forget_traffic()
             watch.stop()
 
+    def equate(self, held: str, ours: str) -> None:
+        """Another release, or another zlib, compiles the same files to other bytes."""
+        self._twins[held] = ours
+        if self.view["holds"] == held:
+            self.view = self.view | {"holds": ours}
+
     def show_error(self, error: str) -> None:
         self.view = self.view | {"error": error}
 
     def read_status(self) -> None:
         status = self.client.status()
         holds = fingerprint(status.setup_size, status.setup_checksum) if status.setup_size else None
+        holds = self._twins.get(holds, holds)
         error = self.view["error"] if holds == self.view.get("holds") else ""  # it was another setup's
         if status.errors != self._errors:
             error = self.client.last_error()

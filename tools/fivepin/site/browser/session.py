@@ -51,13 +51,13 @@ class Session:
             answer["draft"] = self._document.snapshot(not self._editor.consent.waiting(setup))
         return json.dumps(answer)
 
-    def step(self, is_plugged_in: bool) -> bool:
-        """A simulated box with real ports goes on while the page is hidden. True while one runs."""
+    def step(self, is_in_use: bool) -> bool:
+        """A simulated box that is in use goes on while the page is hidden. True while one runs."""
         self._connection.step()
         simulation = self._connection.simulation
-        if simulation and is_plugged_in:
+        if simulation and is_in_use:
             simulation.keep_step()
-        return bool(simulation) and (is_plugged_in or self._connection.is_watched())
+        return bool(simulation) and (is_in_use or self._connection.is_watched())
 
     def ports_changed(self) -> None:
         self._web_midi.read_ports()

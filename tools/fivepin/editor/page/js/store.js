@@ -36,7 +36,7 @@ let toastTimer;
 /** `action` is a button for it: [label, onclick]. */
 export function toast(text, kind = "done", action = null) {
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => update({ toast: null }), kind === "error" || action ? 10000 : 3500);
+  toastTimer = setTimeout(() => update({ toast: null }), kind !== "done" || action ? 10000 : 3500);
   update({ toast: { text, kind, action, revision: store.doc?.revision } });
 }
 

@@ -113,7 +113,7 @@ export function openDialog({ examples }, closing) {
   return [
     "Open a setup",
     [
-      h("p", {}, "For a setup with scripts, choose its .zip, or its .toml and .py files together."),
+      h("p.spaced", {}, "For a setup with scripts, choose its .zip, or its .toml and .py files together."),
       section("Examples", null, h("div.files", {}, examples.map(example))),
     ],
     [

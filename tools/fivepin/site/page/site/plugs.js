@@ -113,9 +113,9 @@ export function plugsDialog() {
   return [
     "Keyboards and sound",
     [
-      h("p", {}, "Choose what is plugged into each port of the simulated box."),
-      !hasMidi() && button(".primary.spaced", "Use this computer's MIDI devices", allow),
-      refusal && h("p.refusal", { role: "alert" }, refusal),
+      h("p.spaced", {}, "Choose what is plugged into each port of the simulated box."),
+      !hasMidi() && button(".primary", "Use this computer's MIDI devices", allow),
+      refusal && h("p.refusal.spaced", { role: "alert" }, refusal),
       h(
         "div.plugs",
         {},

@@ -1,5 +1,6 @@
 // The first page, with the firmware. It is plain HTML, so it shows while the editor loads behind it.
 
+import { update } from "../js/store.js";
 import { awaitedBytes } from "./contents.js";
 import { whyNoBox } from "./midi.js";
 import { on } from "./python.js";
@@ -15,6 +16,7 @@ export const wantsEditor = () => location.hash === "#edit";
 
 function show() {
   const inEditor = wantsEditor() && isReady;
+  if (!inEditor) update({ dialog: null }); // hidden, it would still block the page
   part("app").hidden = !inEditor;
   part("welcome").hidden = inEditor;
   part("welcome").classList.toggle("waiting", wantsEditor());
@@ -49,8 +51,10 @@ export function keptForOffline() {
   part("kept").textContent = "This page now works without a network.";
 }
 
-// The editor's shortcuts must not work while it is out of sight.
-addEventListener("keydown", (event) => part("app").hidden && event.stopImmediatePropagation(), true);
+// The editor must take no shortcut and no dropped file while it is out of sight.
+for (const type of ["keydown", "dragover", "drop"]) {
+  addEventListener(type, (event) => part("app").hidden && event.stopImmediatePropagation(), true);
+}
 
 on("downloaded", ({ bytes }) => {
   downloaded += bytes;

@@ -32,6 +32,8 @@ export async function useSimulator(refusal = "") {
   site.refusal = refusal;
   want("simulator");
   await call("simulate");
+  if (!refusal && !store.doc?.text)
+    toast("To hear it, click a square in the row IN 1 under an OUT, and play the keys.", "hint");
   usePlugs(true);
 }
 

@@ -7,6 +7,7 @@ import { cable, fromPage } from "./cable.js";
 const SITE = new URL("..", import.meta.url).href;
 const PLAYING_MS = 2;
 const POLLING_MS = 20;
+const QUIET_MS = 10000; // so long after its last message, a simulated box that nobody sees may rest
 const START = `
 from pathlib import Path
 from pyodide.ffi import run_sync
@@ -18,6 +19,7 @@ Session("setups", cable, run_sync, hear)
 
 let session;
 let isPluggedIn = false;
+let heardAt = -Infinity;
 let started;
 let queue = new Promise((resolve) => (started = resolve));
 
@@ -62,6 +64,11 @@ async function count({ body }) {
   }
 }
 
+function hear(port, message) {
+  heardAt = performance.now();
+  postMessage({ kind: "heard", port, message });
+}
+
 async function start({ draft }) {
   countDownloads();
   const [bundle, pyodide] = await Promise.all([
@@ -71,14 +78,13 @@ async function start({ draft }) {
   pyodide.unpackArchive(bundle, "zip", {
     extractDir: pyodide.runPython("import site; site.getsitepackages()[0]"),
   });
-  const hear = (port, message) => postMessage({ kind: "heard", port, message });
   const made = pyodide.runPython(START, { globals: pyodide.toPy({ cable, hear }, { depth: 1 }) });
   const methods = ["reply", "step", "ports_changed", "play"];
   session = Object.fromEntries(methods.map((name) => [name, made[name].copy()]));
   postMessage({ kind: "ready", draftFault: draft ? made.restore(draft) : "" });
   started();
   for (;;) {
-    const isPlaying = await python("step", isPluggedIn);
+    const isPlaying = await python("step", isPluggedIn || performance.now() - heardAt < QUIET_MS);
     await new Promise((resolve) => setTimeout(resolve, isPlaying ? PLAYING_MS : POLLING_MS));
   }
 }
