@@ -71,3 +71,24 @@ def becomes(read, expected):
     with suppress(AssertionError):
         eventually(lambda: read() == expected)
     assert read() == expected
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name, exact=True).click()
+
+
+def says(page, words):
+    """Of the selected route, or of the open map, send or control."""
+    expect(page.locator(".in-words, .open > header .opener").last).to_contain_text(words)
+
+
+def learn(page, what):
+    click(page, f"Learn {what}")
+    expect(button(page, f"Learn {what}")).to_have_attribute("aria-pressed", "true")
+
+
+def on_plot(page, across, up):
+    """Both from 0 to 1."""
+    page.locator(".plot").scroll_into_view_if_needed()
+    box = page.locator(".plot .ground").bounding_box()
+    return box["x"] + box["width"] * across, box["y"] + box["height"] * (1 - up)

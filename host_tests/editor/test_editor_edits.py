@@ -105,7 +105,7 @@ EXAMPLES = {path.name: path.read_text() for path in sorted(data_path("examples")
 def opened(text):
     document = Document(Target("pico-4x4", 4), data_path("examples") / "unused.toml", named=False)
     document.change(Draft(text.encode()))
-    assert document.verdict.problems == ()
+    assert document.verdict.setup, document.verdict.problems
     return document
 
 
@@ -226,9 +226,9 @@ def test_a_script_is_shown_and_kept(tmp_path: Path):
     document = Document(Target("pico-4x4", 4), tmp_path / "a.toml")
     document.edit("separate", {"preset": 0, "route": 0, "source": "in1", "output": "out2"})
     routes = document_view(document)["setup"]["presets"][0]["routes"]
-    assert [(route["outputs"], route["script"]) for route in routes] == [
-        (("out1",), "chords.py:triad"),
-        (("out2",), "chords.py:triad"),
+    assert [(route["to"], route["script"]) for route in routes] == [
+        (["out1"], "chords.py:triad"),
+        (["out2"], "chords.py:triad"),
     ]
 
 

@@ -68,4 +68,4 @@ def test_a_restart_of_the_box_is_no_sysex():
 def test_learn_names_what_was_played(played, name, sent):
     namer = Namer()
     *_, learnt = filter(None, map(namer.learn, Parser().feed(bytes.fromhex(played))))
-    assert (learnt["name"], learnt["sent"]) == (name, sent)
+    assert (learnt["filter"], learnt["sent"]) == (name, sent)

@@ -3,10 +3,10 @@
 import re
 
 import pytest
-from clicks import button, click, drag, drop, enter, expect, field, key, shows
+from clicks import button, choose, click, drag, drop, enter, expect, field, key, shows, tab
 from editor_bench import eventually
 
-from fivepin.setup.model import OutputOptions, PresetSelect, Route
+from fivepin.setup.model import PresetSelect
 from support.songs import smf
 
 pytestmark = pytest.mark.slow
@@ -22,12 +22,15 @@ def test_a_split_built_by_clicking_plays_the_right_notes_on_the_right_outputs(ed
     click(page, "IN 1 to Bass")
     shows(page, ".inspector h2", "IN 1Bass")
     drag(page, key(page, ".inspector", 36), key(page, ".inspector", 59))
+    tab(page, "Notes")
     click(page, "Octave down")
-    field(page, "Send on channel").select_option(label="Channel 2")
+    tab(page, "Messages")
+    choose(page, "To channel", "2")
+    tab(page, "Filters")
     click(page, "IN 1 to OUT 2")
     shows(page, ".inspector h2", "OUT 2")
     page.mouse.click(*key(page, ".inspector", 60))
-    expect(button(page, "IN 1 to OUT 2")).to_have_text("≥ C4")
+    expect(button(page, "IN 1 to OUT 2")).to_have_text("from C4 up")
     shows(page, ".sync", "Edits play at once")
 
     for note in (35, 59, 60):
@@ -55,44 +58,6 @@ def test_a_split_built_by_clicking_plays_the_right_notes_on_the_right_outputs(ed
     )
 
 
-def test_every_setting_of_a_route_and_an_output_reaches_the_setup(editor, visit):
-    bench = editor(THRU, box=None)
-    page = visit(bench)
-    click(page, "IN 1 to OUT 1", "Add a layer")
-    expect(button(page, "Layer 2")).to_have_attribute("aria-pressed", "true")
-    click(page, "Only one of the channels", "Channel 3", "Channel 5", "SysEx", "Bend")
-    curve = page.locator(".curve").bounding_box()
-    drag(page, (curve["x"] + 140, curve["y"] + 9), (curve["x"] + 140, curve["y"] + 300))
-    enter(page, "Softest velocity", "90")
-    page.get_by_text("More", exact=True).click()
-    click(page, "Renumber a controller")
-    enter(page, "To controller", "11")
-    enter(page, "Clock divider", "2")
-    field(page, "Priority").select_option(label="3")
-    field(page, "Pass System Reset").click()
-    enter(page, "Transpose", "500")
-    shows(page, ".toast", "-127 to 127")
-    expect(field(page, "Transpose")).to_have_value("0")
-    click(page, "Output OUT 1")
-    field(page, "Running status").click()
-    enter(page, "Pause after SysEx", "40")
-    eventually(lambda: bench.setup.outputs == {"out1": OutputOptions(running_status=False, sysex_gap_ms=40)})
-    assert bench.setup.presets[0].routes == (
-        Route(("in1",), ("out1",)),
-        Route(
-            ("in1",),
-            ("out1",),
-            channels={3, 5},
-            block={"sysex", "bend"},
-            allow={"reset"},
-            velocity=(90, 1),
-            controllers=((1, 11),),
-            clock_divider=2,
-            priority=3,
-        ),
-    )
-
-
 def test_presets_and_the_transport(editor, visit):
     bench = editor(THRU)
     page = visit(bench)
@@ -106,6 +71,7 @@ def test_presets_and_the_transport(editor, visit):
     expect(tabs).to_have_text(["main", "Preset 3", "solo"])
     tabs.nth(2).drag_to(tabs.nth(0))
     expect(tabs).to_have_text(["solo", "main", "Preset 3"])
+    tab(page, "Whole setup")
     field(page, "Switch presets from").select_option(label="IN 2")
     field(page, "Preset without a computer").select_option(label="main")
     shows(page, ".activation", "Playing")

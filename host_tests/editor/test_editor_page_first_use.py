@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from clicks import becomes, button, choose, click, drag, drop, enter, expect, field, key, play, shows
+from clicks import becomes, button, choose, click, drag, drop, enter, expect, field, key, play, shows, tab
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +24,7 @@ def test_a_split_is_played_and_the_box_stays_a_usb_interface(editor, visit):
     play(page, 55)
     shows(page, ".inspector", "From G3")
     click(page, "Split here")
-    expect(button(page, "IN 1 to OUT 2")).to_have_text("≥ G3")
+    expect(button(page, "IN 1 to OUT 2")).to_have_text("from G3 up")
     shows(page, ".sync", "Edits play at once")
     play(page, 53, 57)
     becomes(lambda: bench.heard("out2"), ["90 39 64", "80 39 00"])
@@ -77,7 +77,9 @@ def test_saving_a_setup_that_does_not_check_says_so(editor, visit):
 def test_a_script_is_chosen_dropped_and_mended(editor, visit):
     bench = editor(THRU)
     page = visit(bench)
-    click(page, "IN 1 to OUT 1", "Choose a script", "triad")
+    click(page, "IN 1 to OUT 1")
+    tab(page, "Effect")
+    click(page, "Choose a script", "triad")
     shows(page, ".script-name", "chords.py:triad")
     shows(page, ".sync", "Edits play at once")
     play(page, 60)

@@ -64,8 +64,7 @@ class Api:
         self._document.set_target(Target(name, load_board(name).pairs))
 
     def files(self) -> Answer:
-        files, examples = (_setups_in(folder) for folder in (self._folder, data_path("examples")))
-        return {"folder": str(self._folder), "files": files, "examples": examples}
+        return {"folder": str(self._folder), "files": _setups_in(self._folder), "examples": list(_examples())}
 
     def open(self, name: str | None = None, data: str | None = None, example: str | None = None) -> None:
         """A file in the folder, a copy of one that the browser sends, an example, or a new setup."""
@@ -163,8 +162,8 @@ class Api:
         return self._folder / (name if name.lower().endswith(".toml") else f"{name}.toml")
 
     def _example(self, name: str) -> Draft:
-        folder = data_path("examples")
-        if name not in _setups_in(folder):
+        folder = _examples().get(name)
+        if folder is None:
             raise FivepinError(f'There is no example called "{name}".')
         draft = read_draft(folder / name)
         scripts = (path for path in folder.rglob("*.py") if path.name.encode() in draft.data)
@@ -173,3 +172,9 @@ class Api:
 
 def _setups_in(folder: Path) -> list[str]:
     return sorted(path.name for path in folder.glob("*.toml") if path.name != "pyproject.toml")
+
+
+def _examples() -> dict[str, Path]:
+    """The folder of each, by its name."""
+    folders = data_path("examples"), data_path("examples") / "recipes"
+    return {name: folder for folder in folders for name in _setups_in(folder)}

@@ -8,9 +8,11 @@ from typing import Any
 
 from fivepin.editor.draft import Draft, Target, Verdict
 from fivepin.editor.edits import apply_edit
+from fivepin.editor.layout import read_layout
 from fivepin.errors import FivepinError
 from fivepin.files import read_limited, save_file
 from fivepin.reading.document import MAX_FILE_BYTES
+from fivepin.reading.problems import Problem
 
 UNDO_STEPS = 200
 NEW_NAME = "setup.toml"
@@ -87,8 +89,10 @@ class Document:
         text = apply_edit(self.draft.toml(), self.verdict.setup, self.target.pairs, action, arguments)
         draft = replace(self.draft.with_text(text), scripts=self.draft.scripts | (scripts or {}))
         verdict = draft.check(self.target, self.path.parent)
-        if verdict.setup is None or (verdict.problems and not self.verdict.problems):
-            raise FivepinError(f"Not changed: {verdict.problems[0].message}")
+        if verdict.setup is None:
+            problem = verdict.problems[0]
+            cause = problem.message if arguments.get("section") == "control" else _cause(problem, text)
+            raise FivepinError(f"Not changed: {cause}")
         self.change(draft, verdict)
 
     def add_script(self, name: str, data: bytes) -> None:
@@ -200,6 +204,15 @@ class Document:
             with suppress(OSError):
                 stamps[path] = path.stat().st_mtime_ns
         return stamps
+
+
+def _cause(problem: Problem, text: str) -> str:
+    """The checker blames a control for what an edit elsewhere took from it."""
+    top = read_layout(text)
+    table = top.child_at(problem.line)
+    if table and table in top.named("control"):
+        return f'the control that does "{table.get("do")}" needs it. Change or remove that control first.'
+    return problem.message
 
 
 def _bytes_of(path: Path) -> bytes | None:

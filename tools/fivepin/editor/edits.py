@@ -6,9 +6,8 @@ The caller checks the new text, so nothing here knows a limit.
 """
 
 from copy import deepcopy
-from dataclasses import asdict
 from functools import cached_property
-from itertools import count, groupby
+from itertools import count, product
 from typing import Any
 
 from fivepin.describe import note_name
@@ -22,25 +21,15 @@ from fivepin.editor.built_in import (
 )
 from fivepin.editor.layout import Table, plain, read_layout
 from fivepin.editor.patch import Patch, spelled_out
+from fivepin.editor.writing import write_keys
 from fivepin.errors import FivepinError
-from fivepin.setup.model import OutputOptions, Setup
+from fivepin.setup import keys
+from fivepin.setup.model import Control, Setup
 from fivepin.setup.ports import plain_names
 from fivepin.setup.reader import MAX_NAME_LENGTH
 
-ROUTE_DEFAULTS: dict[str, Any] = {
-    "channels": list(range(1, 17)),
-    "notes": [0, 127],
-    "only": None,
-    "block": [],
-    "allow": [],
-    "to_channel": None,
-    "transpose": 0,
-    "velocity": [1, 127],
-    "controllers": {},
-    "clock_divider": 1,
-    "priority": 0,
-    "script": None,
-}
+ROUTE_DEFAULTS: dict[str, Any] = {key.name: key.default for key in keys.ROUTE.keys}
+_ROWS = {section.name: section for section in (keys.MAP, keys.SEND, keys.CONTROL)}
 _KEYBOARD_ZONE = ("channels", "notes", "velocities")
 _ALL_NOTES = (0, 127)
 
@@ -91,8 +80,8 @@ class Edits:
         whole = None if route is None else patch.separate(self._route(preset, route), source, output)
         low, high = patch.checked[whole].notes if whole else _ALL_NOTES
         if not low < note <= high:
-            keys = f"{note_name(low)} to {note_name(high)}"
-            raise FivepinError(f"Not split: that leaves one hand none of the keys from {keys}.")
+            ends = f"{note_name(low)} to {note_name(high)}"
+            raise FivepinError(f"Not split: that leaves one hand none of the keys from {ends}.")
         hands: list[Table] = []
         for to in (lower, upper):
             if whole and to == output and whole not in hands:
@@ -100,7 +89,7 @@ class Edits:
             else:
                 hands.append(self._hand(preset, source, to, whole, hands))
         for table, notes in zip(hands, ([low, note - 1], [note, high]), strict=True):
-            table.set("notes", _styled(table, "notes", notes))
+            write_keys(table, keys.ROUTE, {"notes": notes})
         if whole and whole not in hands:
             patch.cut(whole, source, output)
 
@@ -117,11 +106,29 @@ class Edits:
 
     def set_route(self, preset: int, route: int, values: dict[str, Any]) -> None:
         table = self._route(preset, route)
-        for key, value in values.items():
-            if key == "controllers":
-                table.set_table(key, value)
-            else:
-                table.set(key, _styled(table, key, value), _styled(table, key, ROUTE_DEFAULTS[key]))
+        old = self._patch.checked[table]
+        write_keys(table, keys.ROUTE, values)
+        if old.name and values.get("name"):
+            self._follow_route_name(old.name, values["name"].strip())
+        if values.keys() & {"from", "to"} and self._patch.parent(table) is self.top:
+            for source, output in product(values.get("from", old.sources), values.get("to", old.outputs)):
+                self._make_room(0, source, output)
+
+    def add_row(self, section: str, values: dict[str, Any], preset: int = 0, route: int = 0) -> None:
+        """A row is a map of a route, a send of a preset, or a control."""
+        write_keys(self._row_home(section, preset, route).add(section), _ROWS[section], values)
+
+    def set_row(
+        self, section: str, row: int, values: dict[str, Any], preset: int = 0, route: int = 0
+    ) -> None:
+        write_keys(self._row_home(section, preset, route).named(section)[row], _ROWS[section], values)
+
+    def move_row(self, section: str, row: int, to: int, preset: int = 0, route: int = 0) -> None:
+        self._row_home(section, preset, route).move(section, row, to)
+
+    def remove_row(self, section: str, row: int, preset: int = 0, route: int = 0) -> None:
+        home = self._row_home(section, preset, route)
+        home.remove(home.named(section)[row])
 
     def share(self, preset: int, route: int, shared: bool) -> None:
         """Moves a route to the top level, where all presets have it, or from there into this preset."""
@@ -154,12 +161,13 @@ class Edits:
         self._presets()[preset].set("name", name.strip())
         if self.setup.standalone_preset == preset:
             self.top.set("standalone_preset", name.strip())
+        for table, control in self._controls():
+            if control.preset == preset:
+                table.set("do", keys.ACTIONS["preset"].form.format(preset=name.strip()))
 
     def move_preset(self, preset: int, to: int) -> None:
-        presets = self._presets()
-        order = list(presets)
-        order.insert(range(len(order))[to], order.pop(preset))
-        self.top.reorder(presets, order)
+        self._presets()
+        self.top.move("preset", preset, to)
 
     def remove_preset(self, preset: int) -> None:
         self.top.remove(self._presets()[preset])
@@ -177,7 +185,10 @@ class Edits:
 
     def set_output(self, port: str, key: str, value: int | bool) -> None:
         self._part_outputs(port)
-        self.top.set_inside(port, key, value, asdict(OutputOptions())[key])
+        self.top.set_inside(port, key, value, keys.DIN_OUTPUT[key].default)
+
+    def set_setup(self, values: dict[str, Any]) -> None:
+        write_keys(self.top, keys.TOP, values)
 
     def set_bpm(self, bpm: float) -> None:
         self.top.set_inside("clock", "bpm", bpm)
@@ -220,6 +231,24 @@ class Edits:
 
     def _route(self, preset: int, index: int) -> Table:
         return self._patch.routes(preset)[index]
+
+    def _row_home(self, section: str, preset: int, route: int) -> Table:
+        if section == "map":
+            return self._route(preset, route)
+        return self._presets()[preset] if section == "send" else spelled_out(self.top)
+
+    def _controls(self) -> list[tuple[Table, Control]]:
+        return list(zip(spelled_out(self.top).named("control"), self.setup.controls, strict=True))
+
+    def _follow_route_name(self, old: str, new: str) -> None:
+        """The controls of a renamed route, unless another route still has the old name."""
+        if any(plain(str(table.get("name"))) == plain(old) for table in self._patch.checked):
+            return
+        for table, control in self._controls():
+            if plain(control.route) == plain(old):
+                table.set(
+                    "do", keys.ACTIONS[control.action].form.format(route=new, parameter=control.parameter)
+                )
 
     def _built_in_routes(self, preset: int) -> list[Table]:
         return [
@@ -289,16 +318,3 @@ class Edits:
         taken = {plain(str(table.get("name"))) for table in self._presets()}
         names = (wanted if number == 1 else f"{wanted} {number}" for number in count(1))
         return next(name for name in names if plain(name) not in taken)
-
-
-def _styled(table: Table, key: str, value: Any) -> Any:
-    """As a person would write it: runs of channels, and names of notes unless the route has numbers."""
-    if key == "channels":
-        written: list[int | str] = []
-        for _, pairs in groupby(enumerate(sorted(value)), lambda pair: pair[1] - pair[0]):
-            run = [channel for _, channel in pairs]
-            written += [f"{run[0]}-{run[-1]}"] if len(run) > 2 else run
-        return written
-    if key == "notes" and not (isinstance(old := table.get(key), list) and isinstance(old[0], int)):
-        return [note_name(note) if 0 <= note < 128 else note for note in value]
-    return value

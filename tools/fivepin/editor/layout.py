@@ -61,6 +61,15 @@ class Table:
         cut = own.start() if own else len(self.lead)
         return self.lead[:cut], self.lead[cut:]
 
+    def child_at(self, line: int) -> "Table | None":
+        """The child in which that line of this table's text stands."""
+        passed = (self.lead + self.header + self.body).count("\n")
+        for child in self.children:
+            start, passed = passed, passed + child.text().count("\n")
+            if start < line <= passed:
+                return child
+        return None
+
     def named(self, key: str) -> list["Table"]:
         return [child for child in self.children if plain(child.path[-1]) == plain(key)]
 
@@ -99,7 +108,7 @@ class Table:
         written = next(iter(self.named(name)), None)
         if written and values:
             for key in written.values():
-                if plain(key) not in values:
+                if plain(key) not in map(plain, values):
                     written.set(key, None)
             for key, value in values.items():
                 written.set(key, value)
@@ -138,12 +147,14 @@ class Table:
         self.insert(self.children.index(table) + 1, copy)
         return copy
 
-    def reorder(self, tables: list["Table"], order: list["Table"]) -> None:
-        """The same tables take one another's places, each with its own comment."""
-        places = [(self.children.index(table), table.split_lead()[0]) for table in tables]
-        for (index, above), table in zip(places, order, strict=True):
+    def move(self, key: str, index: int, to: int) -> None:
+        """The tables of that name take one another's places, each with its own comment."""
+        order = self.named(key)
+        places = [(self.children.index(table), table.split_lead()[0]) for table in order]
+        order.insert(range(len(order))[to], order.pop(index))
+        for (place, above), table in zip(places, order, strict=True):
             table.lead = above + table.split_lead()[1]
-            self.children[index] = table
+            self.children[place] = table
 
     def remove(self, table: "Table") -> None:
         """The comment right above goes too, unless it opens the file. Those set apart stay."""

@@ -2,6 +2,9 @@
 
 from fivepin import midi
 from fivepin.describe import hex_of, note_name
+from fivepin.setup.messages import MAX_TEMPLATE_BYTES
+
+Learnt = dict[str, str | int]
 
 _BARE = {0xF2: "song position", 0xF3: "song select", 0xFA: "start", 0xFB: "continue", 0xFC: "stop"}
 _PARAMETER_HALVES = {99: ("nrpn", 7), 98: ("nrpn", 0), 101: ("rpn", 7), 100: ("rpn", 0)}
@@ -18,34 +21,33 @@ class Namer:
         self._parameters: dict[int, tuple[str, int]] = {}  # by channel
         self._previous = b""
 
-    def learn(self, message: bytes) -> dict[str, str | int] | None:
-        """`name` matches such messages, and `sent` sends this very one. None if it is nothing to learn."""
+    def learn(self, message: bytes) -> Learnt | None:
+        """Whichever it has of a name as `filter`, `source` and `target`, and what is `sent` to repeat it."""
         status = message[0]
         if status >= midi.FIRST_REAL_TIME:
-            return {"name": _BARE[status], "sent": _BARE[status]} if status in _BARE else None
+            return _named(_BARE[status], sent=_BARE[status]) if status in _BARE else None
         previous, self._previous = self._previous, message
         if status == midi.SYSEX:
-            whole = {"sent": hex_of(message, _LONGEST_SYSEX)} if len(message) <= _LONGEST_SYSEX else {}
-            return {"name": f"sysex {hex_of(message[1:-1][:2])}", **whole} if len(message) > 2 else None
+            return _sysex(message) if len(message) > 2 else None
         if status > midi.SYSEX:
-            return {"name": _BARE[status]} if status in _BARE else None
+            return _named(_BARE[status]) if status in _BARE else None
         first, last = message[1], message[-1]
         match status & 0xF0:
             case 0x90 if last:
                 return _valued(f"note {note_name(first)}", last) | {"note": first}
             case 0xA0:
-                return {"name": "key pressure"}
+                return _named("key pressure")
             case 0xB0:
                 return self._controller(message, previous)
             case 0xC0:
-                return {"name": f"program {first}", "sent": f"program {first}"}
+                return _named(f"program {first}", sent=f"program {first}")
             case 0xD0:
                 return _valued("channel pressure", last)
             case 0xE0:
                 return _valued("bend", last << 7 | first)
         return None
 
-    def _controller(self, message: bytes, previous: bytes) -> dict[str, str | int] | None:
+    def _controller(self, message: bytes, previous: bytes) -> Learnt | None:
         status, number, value = message
         kind, parameter = self._parameters.get(status, ("", _NO_PARAMETER))
         if number in _PARAMETER_HALVES:
@@ -56,8 +58,24 @@ class Namer:
         wide = previous[2] << 7 | value if is_fine_half else value << 7
         if number in _DATA_ENTRY and parameter != _NO_PARAMETER:
             return _valued(f"{kind} {parameter}", wide)
-        return _valued(f"cc14 {number - _LSB}", wide) if is_fine_half else _valued(f"cc {number}", value)
+        if is_fine_half:
+            return _valued(f"cc14 {number - _LSB}", wide)
+        return _valued(f"cc {number}", value) | {"controller": number}
 
 
-def _valued(name: str, value: int) -> dict[str, str | int]:
-    return {"name": name, "sent": f"{name} = {value}"}
+def _sysex(message: bytes) -> Learnt:
+    """In a parameter change, the value is most often the last byte."""
+    learnt: Learnt = {"filter": f"sysex {hex_of(message[1:-1][:2])}"}
+    if len(message) <= _LONGEST_SYSEX:
+        learnt["sent"] = hex_of(message, _LONGEST_SYSEX)
+    if len(message) <= MAX_TEMPLATE_BYTES:
+        learnt["target"] = f"{hex_of(message[:-2], MAX_TEMPLATE_BYTES)} vv F7"
+    return learnt
+
+
+def _named(name: str, **more: str) -> Learnt:
+    return {"filter": name, "source": name, "target": name, **more}
+
+
+def _valued(name: str, value: int) -> Learnt:
+    return _named(name, sent=f"{name} = {value}")

@@ -6,6 +6,7 @@ from typing import Any
 from fivepin.board.files import board_names
 from fivepin.board.model import output_names, source_names
 from fivepin.describe import note_name
+from fivepin.editor import forms
 from fivepin.editor.built_in import has_only_built_in_presets, is_built_in, with_built_in
 from fivepin.editor.document import Document
 from fivepin.editor.layout import Table, read_layout
@@ -13,15 +14,8 @@ from fivepin.editor.patch import spelled_out
 from fivepin.midi_names import CONTROLLERS
 from fivepin.setup import model
 from fivepin.setup.compiler import checksum_of
-from fivepin.setup.model import OutputOptions, Preset, Route, Setup
-
-_LIMITS = {
-    "bpm": model.BPM_RANGE,
-    "priority": model.MAX_PRIORITY,
-    "clock_divider": model.MAX_CLOCK_DIVIDER,
-    "sysex_gap_ms": model.MAX_SYSEX_GAP_MS,
-    "byte_gap_us": model.MAX_BYTE_GAP_US,
-}
+from fivepin.setup.model import OutputOptions, Preset, Setup
+from fivepin.setup.written import output_settings
 
 
 def fingerprint(size: int, checksum: int) -> str:
@@ -56,7 +50,7 @@ def document_view(document: Document) -> dict[str, Any]:
         "board": {"name": name, "sources": source_names(pairs), "outputs": output_names(pairs)},
         "boards": sorted({name, *board_names()}),
         "types": model.TYPES,
-        "limits": _LIMITS,
+        "described": forms.descriptions(),
         "controller_names": CONTROLLERS,
         "note_names": [note_name(note) for note in range(128)],
     }
@@ -76,19 +70,23 @@ def _setup_view(written: Setup, text: str, pairs: int) -> dict[str, Any]:
             for preset, home in zip(setup.presets, homes, strict=True)
         ],
         "outputs": {
-            port: asdict(setup.outputs.get(port, OutputOptions())) for port in output_names(pairs)[:pairs]
+            port: output_settings(port, setup.outputs.get(port, OutputOptions()))
+            for port in output_names(pairs)
         },
         "bpm": setup.bpm,
         "preset_select": setup.preset_select and asdict(setup.preset_select),
         "standalone_preset": setup.standalone_preset,
         "names": setup.names,
+        "keep_notes": setup.keep_notes,
+        "control": [forms.control_form(control, setup) for control in setup.controls],
+        "actions": forms.actions(setup),
     }
 
 
 def _preset_view(preset: Preset, home: Table, shared: list[Table], pairs: int) -> dict[str, Any]:
     tables = shared + home.named("route") or [Table()] * len(preset.routes)
     routes = [
-        _route_view(route)
+        forms.route_form(route)
         | {
             "index": index,
             "shared": index < len(shared),
@@ -97,11 +95,5 @@ def _preset_view(preset: Preset, home: Table, shared: list[Table], pairs: int) -
         }
         for index, (route, table) in enumerate(zip(preset.routes, tables, strict=True))
     ]
-    return {"name": preset.name, "comment": home.comment(), "routes": routes}
-
-
-def _route_view(route: Route) -> dict[str, Any]:
-    view = {
-        key: sorted(value) if isinstance(value, frozenset) else value for key, value in asdict(route).items()
-    }
-    return view | {"script": route.script and f"{route.script.file}:{route.script.function}"}
+    sends = [forms.send_form(send) for send in preset.sends]
+    return {"name": preset.name, "comment": home.comment(), "routes": routes, "send": sends}

@@ -88,9 +88,9 @@ _EARLIEST, _LATEST = model.CLOCK_SHIFT_RANGE_MS
 
 # fmt: off
 ROUTE = Section("route", "a route", (
-    Key("from", "sources", "From", "Where it takes messages from", example='"in1"', group="Ports"),
-    Key("to", "outputs", "To", "Where it sends them", example='"out1"', group="Ports"),
-    Key("name", "text", "Name", "For the editor, the monitor and controls", group="Ports"),
+    Key("from", "sources", "From", "Where it takes messages from", example='"in1"', group="General"),
+    Key("to", "outputs", "To", "Where it sends them", example='"out1"', group="General"),
+    Key("name", "text", "Name", "For the editor, the monitor and controls", group="General"),
     Key("channels", "channels", "Channels", "Passes only these. System messages are not affected.",
         list(range(1, 17)), 1, 16, group="Filters"),
     Key("notes", "notes", "Notes", "The lowest and the highest note that pass",
@@ -136,7 +136,7 @@ ROUTE = Section("route", "a route", (
     Key("parameters", "parameters", "Parameters", "Values for those that the script declares",
         {}, group="Effect"),
     Key("priority", "integer", "Priority", "Of the sources that wait for an output, the highest goes first",
-        0, 0, model.MAX_PRIORITY, group="Ports"),
+        0, 0, model.MAX_PRIORITY, group="General"),
 ))
 
 MAP = Section("map", "a map", (

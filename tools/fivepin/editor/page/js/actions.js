@@ -4,6 +4,7 @@ import { base64Of, call, inTurn, request } from "./api.js";
 import { askToAllow } from "./box.js";
 import { focusField } from "./controls.js";
 import { host } from "./host.js";
+import { showPreset } from "./presets.js";
 import { takeScript } from "./scripts.js";
 import { routesAt, shownPreset, store, toast, update } from "./store.js";
 import { portName, problemCount } from "./words.js";
@@ -65,7 +66,7 @@ export function disconnect({ source, output }, route = null) {
 export function addPreset() {
   const add = (action) =>
     edit(action, {}, () => {
-      update({ preset: store.doc.setup.presets.length - 1, selected: null });
+      showPreset(store.doc.setup.presets.length - 1);
       focusField("Preset name");
     });
   if (!store.doc.setup.only_built_in_presets) return add("add_preset");

@@ -5,10 +5,11 @@ import { call } from "./api.js";
 import { consentBanner, syncState } from "./box.js";
 import { button, icon, iconButton, menu, numberField } from "./controls.js";
 import { h } from "./dom.js";
+import { tempoLimits } from "./ports.js";
 import { host } from "./host.js";
 import { inSync, store } from "./store.js";
 import { switchTheme } from "./theme.js";
-import { problemCount } from "./words.js";
+import { portName, problemCount } from "./words.js";
 
 export function topBar() {
   const { file, can_undo, can_redo, fingerprint, problems } = store.doc;
@@ -72,7 +73,7 @@ export function transport() {
       menu("Board", doc.board.name, boards, (name) => call("board", { name })),
     );
   }
-  const tempo = numberField("Tempo", box.bpm, doc.limits.bpm, (bpm) => command("tempo", bpm), {
+  const tempo = numberField("Tempo", box.bpm, tempoLimits(), (bpm) => command("tempo", bpm), {
     step: "any",
     title: "The box's tempo now",
   });
@@ -108,6 +109,12 @@ export function banners() {
       banner(
         "The box is unplugged or does not answer. Your edits are safe, and it is picked up again when it is back.",
       ),
+    box.loops?.map(([source, output]) =>
+      banner(
+        `A loop: what leaves ${portName(output)} comes back on ${portName(source)}. The box holds it back. ` +
+          "Unplug that cable, or switch off the soft thru or echo of what is plugged in there.",
+      ),
+    ),
     box.state === "unusable" && banner(box.reason),
     box.error &&
       banner(

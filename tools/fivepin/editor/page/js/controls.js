@@ -2,6 +2,7 @@
 
 import { committed, h } from "./dom.js";
 import { update } from "./store.js";
+import { capitalised, clamped } from "./words.js";
 
 const ICONS = {
   undo: "M6 3 3 6l3 3M3 6h6.5a3.5 3.5 0 0 1 0 7H7",
@@ -10,6 +11,7 @@ const ICONS = {
   minus: "M3 8h10",
   close: "m4 4 8 8m0-8-8 8",
   left: "M10 3 5 8l5 5",
+  up: "m3 10 5-5 5 5",
   right: "m6 3 5 5-5 5",
   arrow: "M2 8h12m-4-4 4 4-4 4",
   start: "M4.5 3v10L13 8z",
@@ -36,6 +38,23 @@ export function button(selector, label, onclick, props = {}) {
 
 export function iconButton(name, label, onclick, props = {}) {
   return button(".square", icon(name), onclick, { "aria-label": label, title: label, ...props });
+}
+
+export function addButton(what, onclick) {
+  return button(".small", [icon("plus"), capitalised(what)], onclick, { "aria-label": `Add ${what}` });
+}
+
+/** `isMarked(name)` puts a dot on a tab. */
+export function tabs(label, names, chosen, choose, isMarked = () => false) {
+  const tab = (name) =>
+    button(".tab", name, () => choose(name), {
+      role: "tab",
+      "aria-selected": name === chosen,
+      tabindex: name === chosen ? 0 : -1,
+      class: { marked: isMarked(name) },
+    });
+  const onkeydown = arrowKeys((next) => next.click());
+  return h("div.tabs", { role: "tablist", "aria-label": label, onkeydown }, names.map(tab));
 }
 
 export function chip(label, pressed, onclick, props = {}) {
@@ -67,11 +86,28 @@ export function numberField(label, value, [min, max], change, props = {}) {
   return textField(label, value, changed, { type: "number", min, max, ...props });
 }
 
+/** `change` gets a number, or a function from the number as it is by then, since steps come quickly. */
+export function stepper(label, value, [min, max], change) {
+  const step = (name, way, by) =>
+    iconButton(name, `${label} ${way}`, () => change((now) => clamped(now + by, min, max)), { tabindex: -1 });
+  return h(
+    "span.stepper",
+    {},
+    step("minus", "down", -1),
+    numberField(label, value, [min, max], change),
+    step("plus", "up", 1),
+  );
+}
+
+const drawnOptions = new WeakMap();
+
 /** `choices` are [value, text] pairs; `change` gets the value, whatever its type. */
 export function menu(label, value, choices, change, props = {}) {
   const chosen = choices.findIndex(([choice]) => choice === value);
   const onchange = committed((index) => change(choices[index][0]), update);
-  const options = choices.map(([, text], index) => h("option", { value: index }, text));
+  const options =
+    drawnOptions.get(choices) ?? choices.map(([, text], index) => h("option", { value: index }, text));
+  drawnOptions.set(choices, options);
   return h("select", { "aria-label": label, value: chosen, onchange, ...props }, options);
 }
 
@@ -91,6 +127,11 @@ export function row(label, control, hint) {
     h("span", {}, label, hint && h("small", {}, hint)),
     h("span.row-controls", {}, control),
   );
+}
+
+/** A row with more below it. */
+export function block(label, hint, tools, ...content) {
+  return h("div.block", {}, row(label, tools, hint), content);
 }
 
 export function section(title, aside, ...content) {

@@ -40,6 +40,7 @@ function create(parent, { tag }) {
 
 function update(node, { props, children }) {
   const before = node.shown;
+  if (before === props) return; // the very same description
   node.shown = props;
   for (const name of Object.keys({ ...before, ...props })) {
     if (props[name] !== before[name]) assign(node, name, props[name]);

@@ -24,6 +24,10 @@ export function learnButton(id, wants, take) {
   });
 }
 
+export function stopLearning() {
+  waiting = null;
+}
+
 export function hear(events) {
   // The last one, since an NRPN or a bank and program only make sense when they are complete.
   const newest = (wants) => events.findLast(({ learnt }) => learnt?.[wants] !== undefined);

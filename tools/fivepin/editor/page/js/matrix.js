@@ -4,7 +4,7 @@ import { connect, disconnect } from "./actions.js";
 import { focusField, icon } from "./controls.js";
 import { h } from "./dom.js";
 import { inSync, routesAt, selectedRoute, store, update } from "./store.js";
-import { jackName, kindOf, ownName, portName, routeSummary } from "./words.js";
+import { inWords, jackName, kindOf, ownName, portName } from "./words.js";
 
 let tabStop = "1 1"; // the row and column that Tab reaches
 
@@ -123,7 +123,8 @@ function cell(at, y, x) {
   const playing = store.doc.setup.has_routes
     ? inSync() && store.box.preset === store.preset
     : (inSync() || store.box.holds === null) && store.box.preset === 1 - store.preset;
-  const summary = layers.length > 1 ? [`${layers.length} layers`] : connected ? routeSummary(layers[0]) : [];
+  const phrases = layers.length > 1 ? [`${layers.length} layers`] : (layers[0]?.phrases ?? []);
+  const summary = [...new Set(layers.map((route) => route.name).filter(Boolean)), ...phrases];
   const name = `${portName(source)} to ${portName(output)}`;
   const hint = connected ? "Click for its settings" : "Click to connect";
   return h(
@@ -134,9 +135,9 @@ function cell(at, y, x) {
       {
         ...place(y, x),
         "aria-label": name,
-        "aria-description": summary.join(", ") || null,
+        "aria-description": layers.map(inWords).join("; ") || null,
         "aria-pressed": connected,
-        title: [name, summary.join(" · "), hint].filter(Boolean).join("\n"),
+        title: [name, ...layers.map(inWords), hint].filter(Boolean).join("\n"),
         class: {
           chosen,
           sibling: !chosen && layers.includes(selectedRoute()),
@@ -155,11 +156,7 @@ function cell(at, y, x) {
         },
       },
       h("span.pin"),
-      h(
-        "span.summary",
-        {},
-        summary.slice(0, 2).map((words) => h("span", {}, words)),
-      ),
+      h("span.summary", {}, summary.join("\n")),
       !connected && icon("plus"),
     ),
   );

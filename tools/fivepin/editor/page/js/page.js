@@ -3,7 +3,7 @@
 import { remove } from "./actions.js";
 import { banners, topBar, transport } from "./bars.js";
 import { connection } from "./connection.js";
-import { arrowKeys, button, iconButton } from "./controls.js";
+import { arrowKeys, button, icon, iconButton } from "./controls.js";
 import { dialog } from "./dialogs.js";
 import { h } from "./dom.js";
 import { matrix } from "./matrix.js";
@@ -13,7 +13,7 @@ import { portInspector, portTables } from "./ports.js";
 import { presetInspector, presetTabs } from "./presets.js";
 import { splitInspector } from "./split.js";
 import { selectedRoute, shownPreset, store, update } from "./store.js";
-import { textView } from "./text.js";
+import { showLine, textView } from "./text.js";
 import { problemCount } from "./words.js";
 
 export function page() {
@@ -64,6 +64,26 @@ function patch() {
     h("header", {}, presetTabs()),
     h("div.matrix-frame", {}, matrix()),
     h("p.legend", {}, legend, shared),
+    warnings(),
+  );
+}
+
+/** Below the matrix, so that one which comes or goes does not move the squares. */
+function warnings() {
+  const [first, ...others] = store.doc.warnings;
+  if (!first) return null;
+  const show = () => showLine(first.line);
+  return h(
+    "p.warnings",
+    { role: "status" },
+    icon("warning"),
+    h(
+      "span",
+      {},
+      button(".link", `Line ${first.line}`, show),
+      ` ${first.message} `,
+      others.length > 0 && button(".link", `and ${others.length} more`, show),
+    ),
   );
 }
 

@@ -1,6 +1,7 @@
 // A drawn keyboard, for the note range and for playing.
 
 import { h } from "./dom.js";
+import { dragging } from "./dragging.js";
 import { noteName, range } from "./words.js";
 
 const isBlack = (note) => [1, 3, 6, 8, 10].includes(note % 12);
@@ -52,19 +53,4 @@ function keys(notes, isOn, marks) {
     );
   });
   return h("div", { style: { "--whites": whites } }, drawn);
-}
-
-/** Handlers that follow one pointer from press to release, wherever it goes. */
-export function dragging(report) {
-  return {
-    onpointerdown: (event) => {
-      if (event.button !== 0) return;
-      event.currentTarget.setPointerCapture(event.pointerId);
-      report(event, "down");
-    },
-    onpointermove: (event) => {
-      if (event.currentTarget.hasPointerCapture(event.pointerId)) report(event, "move");
-    },
-    onlostpointercapture: (event) => report(event, "up"),
-  };
 }

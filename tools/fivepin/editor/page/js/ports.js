@@ -1,8 +1,9 @@
 // Ports: the inspector for one, and the table of all.
 
 import { edit } from "./actions.js";
-import { numberField, row, section, textField, toggle } from "./controls.js";
+import { numberField, row, section, textField } from "./controls.js";
 import { h } from "./dom.js";
+import { fields, keysOf } from "./form.js";
 import { store } from "./store.js";
 import { REASON_NAMES, jackName, kindOf, ownName, portName } from "./words.js";
 
@@ -23,7 +24,7 @@ export function portInspector({ port, side }) {
       port === "clock"
         ? section("The box's own clock", null, powerOnTempo())
         : section(side === "sources" ? "Source" : "Output", null, row("Name", name, hint)),
-      port.startsWith("out") && outputOptions(port),
+      side === "outputs" && outputOptions(port),
       live &&
         section(
           "On the box",
@@ -37,41 +38,33 @@ export function portInspector({ port, side }) {
   };
 }
 
+export function tempoLimits() {
+  const { low, high } = keysOf("clock").find(({ name }) => name === "bpm");
+  return [low, high];
+}
+
 export function powerOnTempo() {
-  const { setup, limits } = store.doc;
-  const field = numberField("Tempo at power-on", setup.bpm, limits.bpm, (bpm) => edit("set_bpm", { bpm }), {
-    step: "any",
-  });
+  const { setup } = store.doc;
+  const field = numberField(
+    "Tempo at power-on",
+    setup.bpm,
+    tempoLimits(),
+    (bpm) => edit("set_bpm", { bpm }),
+    {
+      step: "any",
+    },
+  );
   return row("Tempo at power-on", [field, "BPM"], "For connections from Clock");
 }
 
 function outputOptions(port) {
-  const options = store.doc.setup.outputs[port];
-  const set = (key) => (value) => edit("set_output", { port, key, value });
-  const gap = (label, key, unit, hint) =>
-    row(
-      label,
-      [numberField(label, options[key], [0, store.doc.limits[key]], set(key)), h("span.unit", {}, unit)],
-      hint,
-    );
-  return section(
-    "Options",
-    null,
-    toggle(
-      "Running status",
-      options.running_status,
-      set("running_status"),
-      "Faster; a few old devices misread it",
-    ),
-    toggle(
-      "Send active sensing",
-      options.active_sensing,
-      set("active_sensing"),
-      "Lets the synth notice a pulled cable",
-    ),
-    gap("Pause after SysEx", "sysex_gap_ms", "ms", "For synths that lose parts of a dump"),
-    gap("Pause between bytes", "byte_gap_us", "µs", "For synths that cannot take full speed"),
-  );
+  const change = (next) =>
+    edit("set_output", () => {
+      const [[key, value]] = Object.entries(next(store.doc.setup.outputs[port]));
+      return { port, key, value };
+    });
+  const form = { section: `${kindOf(port)}_output`, values: store.doc.setup.outputs[port], change };
+  return section("Options", null, fields(form));
 }
 
 function load(port, live) {

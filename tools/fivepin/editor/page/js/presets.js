@@ -10,13 +10,16 @@ import {
   menu,
   row,
   section,
+  tabs,
   textField,
 } from "./controls.js";
 import { h } from "./dom.js";
+import { fields } from "./form.js";
+import { stopLearning } from "./learn.js";
 import { powerOnTempo } from "./ports.js";
 import { startSplit } from "./split.js";
-import { inSync, shownPreset, store, update } from "./store.js";
-import { portName, range } from "./words.js";
+import { inSync, routesAt, shownPreset, store, update } from "./store.js";
+import { inWords, portName, range } from "./words.js";
 
 const DRAGGED = "application/x-fivepin-preset";
 
@@ -32,7 +35,7 @@ export function presetTabs() {
         "aria-selected": index === store.preset,
         tabindex: index === store.preset ? 0 : -1,
         draggable: "true",
-        onclick: () => update({ preset: index, selected: null }),
+        onclick: () => showPreset(index),
         ondragstart: ({ dataTransfer }) => dataTransfer.setData(DRAGGED, index),
         ondrop: ({ dataTransfer }) => {
           if (dataTransfer.types.includes(DRAGGED)) movePreset(Number(dataTransfer.getData(DRAGGED)), index);
@@ -44,11 +47,11 @@ export function presetTabs() {
       h("span", {}, name),
       isPlaying(index) && h("i.playing", { title: "The box is playing this preset" }),
     );
-  const tabs = { role: "tablist", "aria-label": "Presets", onkeydown: arrowKeys((next) => next.click()) };
+  const list = { role: "tablist", "aria-label": "Presets", onkeydown: arrowKeys((next) => next.click()) };
   return h(
     "div.presets",
     {},
-    h("div", tabs, presetNames().map(tab)),
+    h("div", list, presetNames().map(tab)),
     button(".quiet", [icon("plus"), "Preset"], addPreset, { "aria-label": "Add a preset" }),
     store.box.state === "connected" &&
       store.doc.setup.has_routes &&
@@ -68,22 +71,67 @@ function activation() {
   });
 }
 
+const PANELS = { Preset: presetPanel, Controls: controlsPanel, "Whole setup": wholeSetup };
+let shown = "Preset";
+
 export function presetInspector() {
+  const show = (name) => ((shown = name), stopLearning(), update());
+  const isUsed = (name) => name === "Controls" && store.doc.setup.control.length > 0;
   return {
     title: presetNames()[store.preset],
     content: [
-      shownPreset().routes.every((route) => route.built_in) && guide(),
-      h("div.layers", {}, button(".small", [icon("split"), "Split a keyboard"], startSplit)),
-      shownPreset()?.comment && h("p.comment", {}, shownPreset().comment),
-      h("div.sections", {}, thisPreset(), wholeSetup()),
+      tabs("Kinds of setting", Object.keys(PANELS), shown, show, isUsed),
+      h("div.fields", { key: shown, role: "tabpanel" }, PANELS[shown]()),
     ],
   };
+}
+
+/** For a preset that is new, or whose tab was clicked. */
+export function showPreset(preset) {
+  shown = "Preset";
+  update({ preset, selected: null });
+}
+
+function presetPanel() {
+  const { preset } = store;
+  const { routes, comment } = shownPreset();
+  const form = {
+    section: "preset",
+    values: shownPreset(),
+    place: { preset },
+    now: () => store.doc.setup.presets[preset],
+  };
+  const own = routes.filter((route) => !route.built_in);
+  return [
+    !own.length && presetNames().length < 3 && guide(),
+    comment && h("p.comment", {}, comment),
+    h("div.layers", {}, button(".small", [icon("split"), "Split a keyboard"], startSplit)),
+    thisPreset(),
+    fields(form, ({ section }) => section === "send"),
+    own.length > 0 && section("Connections", null, own.map(routeLine)),
+  ];
+}
+
+function routeLine(route) {
+  const cell = { source: route.from[0], output: route.to[0] };
+  const select = () => update({ selected: { ...cell, layer: routesAt(cell).indexOf(route) } });
+  const ports = [route.from, route.to].map((side) => side.map(portName).join(", ")).join(" → ");
+  return button(".route-line", [h("b", {}, ports), h("span", {}, inWords(route))], select);
+}
+
+function setupForm() {
+  const change = (next) => edit("set_setup", () => ({ values: next(store.doc.setup) }));
+  return { section: "setup", values: store.doc.setup, place: {}, now: () => store.doc.setup, change };
+}
+
+function controlsPanel() {
+  return fields(setupForm(), ({ section }) => section === "control");
 }
 
 function guide() {
   const steps = [
     ["Connect.", "Click where a source's row meets an output's column."],
-    ["Shape it.", "Pick channels and notes, transpose, scale the velocity."],
+    ["Shape it.", "Pick channels and notes, transpose, map messages, add an effect."],
     ["Send it to the box,", "which keeps it when the power is off."],
   ];
   return h(
@@ -99,9 +147,9 @@ function thisPreset() {
   const rename = (name) => edit("rename_preset", { preset, name });
   const copy = () =>
     edit("copy_preset", { preset }, () => (update({ preset: preset + 1 }), focusField("Preset name")));
-  return section(
-    "This preset",
-    null,
+  return h(
+    "div.field",
+    {},
     row("Name", textField("Preset name", names[preset], rename, { key: preset })),
     row(
       `Number ${preset}`,
@@ -133,9 +181,9 @@ function wholeSetup() {
   ];
   const channels = range(1, 16).map((number) => [number, `Channel ${number}`]);
   const presets = [[null, "The first preset"], ...setup.presets.map(({ name }, index) => [index, name])];
-  return section(
-    "Whole setup",
-    null,
+  return h(
+    "div",
+    {},
     row(
       "Switch presets from",
       menu("Switch presets from", source, sources, (port) => select({ source: port })),
@@ -155,5 +203,6 @@ function wholeSetup() {
       "On a USB charger, say",
     ),
     powerOnTempo(),
+    fields(setupForm(), ({ kind }) => kind === "switch"),
   );
 }

@@ -1,19 +1,11 @@
 // Giving a route a script: from the user's files, from the examples, or from a dropped file.
 
-import { changeRoute } from "./actions.js";
 import { base64Of, call, inTurn, request } from "./api.js";
-import { button, fileButton, iconButton, row, section } from "./controls.js";
+import { button, fileButton, section } from "./controls.js";
 import { h } from "./dom.js";
 import { selectedRoute, store, toast, update } from "./store.js";
 
-export function scriptRow(route) {
-  return row(h("span.script-name", {}, route.script ?? "A Python function that sees every message"), [
-    button(".small", "Choose…", chooseScript, { "aria-label": "Choose a script" }),
-    route.script && iconButton("close", "Remove the script", () => changeRoute(route, { script: null })),
-  ]);
-}
-
-function chooseScript() {
+export function chooseScript() {
   return inTurn(async () => update({ dialog: { kind: "script", ...(await request("scripts")).scripts } }));
 }
 
@@ -31,7 +23,7 @@ export async function takeScript(file) {
   const isInUse = store.doc.text.includes(`${file.name}:`);
   if (!selectedRoute() || selectedRoute().script?.startsWith(`${file.name}:`))
     toast(
-      isInUse ? `Replaced ${file.name}.` : `Added ${file.name}. Click a square, then choose it under Script.`,
+      isInUse ? `Replaced ${file.name}.` : `Added ${file.name}. Click a square, then choose it under Effect.`,
     );
   else if (functions.length > 1) chooseScript();
   else if (await use(file.name, functions[0])) toast(`This connection runs ${file.name} now.`);

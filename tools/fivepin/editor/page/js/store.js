@@ -46,9 +46,7 @@ export function shownPreset() {
 
 /** The layers of one cell. */
 export function routesAt({ source, output }, preset = shownPreset()) {
-  return (
-    preset?.routes.filter((route) => route.sources.includes(source) && route.outputs.includes(output)) ?? []
-  );
+  return preset?.routes.filter((route) => route.from.includes(source) && route.to.includes(output)) ?? [];
 }
 
 export function selectedRoute() {

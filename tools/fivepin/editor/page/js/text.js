@@ -34,6 +34,11 @@ function oninput({ target }) {
   update();
 }
 
+export function showLine(line) {
+  update({ dock: "text" });
+  queueMicrotask(() => goTo(line));
+}
+
 function goTo(line) {
   const area = document.querySelector(".source textarea");
   const lines = area.value.split("\n");
@@ -44,13 +49,20 @@ function goTo(line) {
 }
 
 export function textView() {
-  const { problems } = store.doc;
+  const warnings = store.doc.warnings.map((warning) => ({ ...warning, doubtful: true }));
+  const problems = [...store.doc.problems, ...warnings];
   const text = typed ?? store.doc.text;
   const lines = text.split("\n");
   const longest = lines.reduce((most, line) => Math.max(most, line.length), 0);
-  const mark = ({ line }) => h(`i.wrong.wrong-${line}`, { style: { "--above": line - 1 } });
-  const problem = ({ line, message }) =>
-    h("li", {}, line > 0 && button(".link", `Line ${line}`, () => goTo(line)), h("span", {}, message));
+  const mark = ({ line, doubtful }) =>
+    h(`i.wrong.wrong-${line}`, { class: { doubtful }, style: { "--above": line - 1 } });
+  const problem = ({ line, message, doubtful }) =>
+    h(
+      "li",
+      { class: { doubtful } },
+      line > 0 && button(".link", `Line ${line}${doubtful ? ", warning" : ""}`, () => goTo(line)),
+      h("span", {}, message),
+    );
   return h(
     "div.text-view",
     {},

@@ -43,40 +43,24 @@ export const playedSources = () => store.doc.board.sources.filter((port) => port
 export const controllerName = (number) => `CC ${number} ${store.doc.controller_names[number] ?? ""}`.trim();
 export const problemCount = ({ length }) => (length === 1 ? "a problem" : `${length} problems`);
 export const noteName = (note) => store.doc.note_names[note];
-export const signed = (number) => (number > 0 ? `+${number}` : `−${-number}`);
+export const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+export const clamped = (number, low, high) => Math.max(low, Math.min(high, number));
+export const toggled = (list, item) =>
+  list.includes(item) ? list.filter((other) => other !== item) : [...list, item];
 
-export function passedTypes(route) {
-  return (route.only ?? store.doc.types).filter((type) => !route.block.includes(type));
+export function inWords({ name, phrases }) {
+  const does = phrases.join(" · ") || "everything, unchanged";
+  return name ? `${name}: ${does}` : capitalised(does);
 }
 
-function channelRuns(channels) {
-  const starts = channels.filter((channel) => !channels.includes(channel - 1));
-  const ends = channels.filter((channel) => !channels.includes(channel + 1));
-  return starts.map((start, index) => (start === ends[index] ? start : `${start}–${ends[index]}`)).join(",");
-}
+const NUMBER_NAMES = {
+  note: (number) => `${number} ${noteName(number)}`,
+  controller: (number) => controllerName(number).replace("CC ", ""),
+  plain: String,
+};
+const choicesMade = {};
 
-/** A few words for each thing that the route does; none if it passes everything as it is. */
-export function routeSummary(route) {
-  const passed = passedTypes(route);
-  const blocked = store.doc.types.filter((type) => !passed.includes(type));
-  const listed = (types) => types.map((type) => (TYPE_NAMES[type] ?? type).toLowerCase()).join(", ");
-  return [
-    (route.notes[0] > 0 || route.notes[1] < 127) &&
-      (route.notes[0] === 0
-        ? `≤ ${noteName(route.notes[1])}`
-        : route.notes[1] === 127
-          ? `≥ ${noteName(route.notes[0])}`
-          : route.notes.map(noteName).join("–")),
-    route.channels.length < 16 && `ch ${channelRuns(route.channels)}`,
-    route.transpose && signed(route.transpose),
-    route.to_channel && `→ ch ${route.to_channel}`,
-    blocked.length &&
-      (blocked.length < passed.length ? `no ${listed(blocked)}` : listed(passed) || "nothing"),
-    route.velocity.join() !== "1,127" && `vel ${route.velocity.join("–")}`,
-    route.controllers.length && "CC map",
-    route.clock_divider > 1 && `÷${route.clock_divider}`,
-    route.script,
-    route.priority && `priority ${route.priority}`,
-    route.allow.length && `+ ${route.allow.join(", ")}`,
-  ].filter(Boolean);
+/** For a menu of all 128. It is the same list each time, which the menu need not draw again. */
+export function numberChoices(what) {
+  return (choicesMade[what] ??= range(0, 127).map((number) => [number, NUMBER_NAMES[what](number)]));
 }

@@ -1,0 +1,128 @@
+"""Each recipe of docs/recipes.md is made by the clicks that it lists. Only the names of songs are typed."""
+
+import re
+from dataclasses import replace
+
+import pytest
+from clicks import (
+    becomes,
+    button,
+    choose,
+    click,
+    drag,
+    drop,
+    enter,
+    expect,
+    field,
+    learn,
+    on_plot,
+    play,
+    says,
+    tab,
+)
+
+from fivepin.data import data_path
+from fivepin.setup.reader import load_setup
+
+RECIPES = data_path("examples") / "recipes"
+
+
+def connect(page, square):
+    click(page, square)
+    expect(button(page, square)).to_have_class(re.compile("chosen"))
+
+
+def song(page, name, output, program):
+    connect(page, f"IN 1 to {output}")
+    page.locator('.preset[aria-selected="true"]').click()
+    enter(page, "Preset name", name)
+    click(page, "Add send")
+    choose(page, "To", output)
+    choose(page, "Message 1 number", program)
+
+
+def set_list(page):
+    song(page, "Opener", "OUT 1", "5")
+    click(page, "Add a preset")
+    expect(field(page, "Preset name")).to_have_value("Preset 2")
+    song(page, "Ballad", "OUT 2", "12")
+    click(page, "Add message")
+    tab(page, "Controls")
+    click(page, "Add control")
+    choose(page, "When number", "4 Foot")  # so that Learn has something to change
+    choose(page, "Play into", "IN 2")
+    field(page, "Knob").select_option(index=2 + 80)
+    learn(page, "When")
+    click(page, "Press")
+    says(page, "IN 2cc 80")
+    tab(page, "Whole setup")
+    field(page, "Keep notes").click()
+
+
+def drum_pads(page):
+    connect(page, "IN 2 to OUT 1")
+    tab(page, "Messages")
+    choose(page, "To channel", "10")
+    tab(page, "Notes")
+    for pad, drum in ((48, "36 C2"), (50, "38 D2"), (52, "42 F#2")):
+        learn(page, "a note")
+        play(page, pad)
+        choose(page, f"Note {pad} becomes", drum)
+    choose(page, "Velocity curve", "Soft")
+
+
+def no_pedal(page):
+    connect(page, "IN 1 to OUT 1")
+    tab(page, "Notes")
+    field(page, "Sustain").click()
+
+
+def four_mono_synths(page):
+    connect(page, "IN 1 to OUT 1")
+    tab(page, "Notes")
+    choose(page, "Spread", "Over the outputs")
+    click(page, "To OUT 2", "To OUT 3", "To OUT 4")
+
+
+def late_drum_machine(page):
+    connect(page, "Clock to OUT 1")
+    connect(page, "Clock to OUT 2")
+    click(page, *["Shift the clock down"] * 8)
+
+
+def yamaha_fader(page):
+    connect(page, "IN 1 to OUT 1")
+    tab(page, "Messages")
+    click(page, "Add map")
+    field(page, "Knob").select_option(index=2 + 16)
+    learn(page, "From")
+    field(page, "Knob position").click()
+    says(page, "cc 16 as")
+    learn(page, "To")
+    drop(page, "edit.syx", bytes.fromhex("F0 43 10 01 06 04 F7"))
+    says(page, "as SysEx")
+    drag(page, on_plot(page, 1, 1), on_plot(page, 1, 31 / 127))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", sorted(path.stem for path in RECIPES.glob("*.toml")))
+def test_a_recipe_is_made_by_clicking(editor, visit, name):
+    bench = editor()
+    page = visit(bench)
+    click(page, "Remove them")
+    globals()[name.replace("-", "_")](page)
+    recipe = replace(load_setup(RECIPES / f"{name}.toml", 4, "pico-4x4"), file_bytes=b"")
+    becomes(lambda: replace(bench.setup, file_bytes=b""), recipe)
+
+
+def test_the_manual_shows_the_recipes_as_they_are_kept():
+    manual = (data_path("examples").parent / "docs" / "recipes.md").read_text("utf-8")
+    kept = [path.read_text("utf-8").split("\n\n", 1)[1] for path in RECIPES.glob("*.toml")]
+    assert sorted(re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)) == sorted(kept)
+
+
+def test_a_recipe_opens_as_an_example(editor):
+    bench = editor(box=None)
+    assert "no-pedal.toml" in bench.do("files")["examples"]
+    bench.do("open", example="no-pedal.toml")
+    assert bench.setup.presets[0].routes[0].sustain

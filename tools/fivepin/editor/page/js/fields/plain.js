@@ -1,0 +1,73 @@
+// Fields for switches, numbers, text and choices. Each takes (key, value, set, form); see form.js.
+
+import { block, chip, menu, row, stepper, textField, toggle } from "../controls.js";
+import { h } from "../dom.js";
+import { store } from "../store.js";
+import { capitalised, playedSources, portName, range, toggled } from "../words.js";
+
+const OCTAVE = 12;
+const MOST_IN_A_MENU = 16;
+
+export const onOff = (key, value, set) => toggle(key.label, value, set, key.help);
+
+export function text(key, value, set) {
+  const field = textField(key.label, value ?? "", (typed) => set(typed.trim() || null));
+  return row(key.label, field, key.help);
+}
+
+export function integer(key, value, set) {
+  const { label, low, high, unit } = key;
+  if (high - low < MOST_IN_A_MENU) {
+    const numbers = range(low, high).map((number) => [number, String(number)]);
+    const choices = key.default === null ? [[null, "Not set"], ...numbers] : numbers;
+    return row(label, menu(label, value, choices, set), key.help);
+  }
+  const field = stepper(label, value, [low, high], set);
+  if (unit !== "semitones") return row(label, [field, unit && h("span.unit", {}, unit)], key.help);
+  const shift = (step, sign, name) =>
+    h("button.small", { type: "button", "aria-label": name, onclick: () => set((now) => now + step) }, sign);
+  return row(label, [shift(-OCTAVE, "−12", "Octave down"), field, shift(OCTAVE, "+12", "Octave up")], null);
+}
+
+export function words(key, value, set) {
+  const chips = key.choices.map((word) =>
+    chip(capitalised(word), value.includes(word), () => set((now) => toggled(now, word)), {
+      "aria-label": `${key.label} ${word}`,
+    }),
+  );
+  return row(key.label, chips, key.help);
+}
+
+export function ports(key, value, set, form) {
+  const { sources, outputs } = store.doc.board;
+  const offered = { sources, outputs, inputs: playedSources() }[key.kind];
+  // A route keeps the square by which it is selected.
+  const kept = form.section === "route" && store.selected[key.kind === "outputs" ? "output" : "source"];
+  const click = (port, alone) =>
+    set((now) => {
+      const picked = alone ? [port] : toggled(now, port);
+      return picked.length ? offered.filter((other) => picked.includes(other)) : now;
+    });
+  if (!kept && value.length === 1) {
+    const choices = offered.map((port) => [port, portName(port)]);
+    const others = [[null, "+"], ...choices.filter(([port]) => port !== value[0])];
+    const menus = [
+      menu(key.label, value[0], choices, (port) => click(port, true)),
+      menu(`${key.label} also`, null, others, (port) => click(port), { class: { also: true } }),
+    ];
+    return row(key.label, menus, key.help);
+  }
+  const chips = offered.map((port) =>
+    chip(portName(port), value.includes(port), () => port === kept || click(port), {
+      "aria-label": `${key.label} ${portName(port)}`,
+      "aria-disabled": port === kept,
+    }),
+  );
+  return block(key.label, key.help, null, h("div.chips", {}, chips));
+}
+
+export function action(key, value, set) {
+  const { actions } = store.doc.setup;
+  const choices = [...new Set([...actions, value])].map((each) => [each, capitalised(each)]);
+  return row(key.label, menu(key.label, value, choices, set), "A route shows here once it has a name");
+}
