@@ -5,7 +5,6 @@ import gc
 import random
 import sys
 
-from fivepin_firmware.engine.layout import Box
 from fivepin_firmware.engine.ticks import TICKS_MASK
 from support.stage_model import SOURCES, Stage
 
@@ -40,8 +39,8 @@ def soak(minutes, seed, say=print):
             play_a_set(stage, dice)
         stage.wait(10_100)  # until refused notes are forgotten
         stage.finish()
-        assert box[Box.FREE_COUNT] == box[Box.NODE_COUNT] - 1, "queue nodes have leaked"
-        box[Box.EVENTS][:] = [0] * box[Box.NODE_COUNT]  # in CPython, each stale number is an object
+        assert box.nodes.free_count == box.nodes.size - 1, "queue nodes have leaked"
+        box.nodes.entries[:] = [0] * box.nodes.size  # in CPython, each stale number is an object
         gc.collect()
         blocks = sys.getallocatedblocks()
         first = first or blocks

@@ -3,7 +3,6 @@ import sys
 
 from fivepin.board.files import load_board
 from fivepin.sim.box import SimBox
-from fivepin_firmware.engine.layout import Out, Source
 from fivepin_firmware.protocol import COUNTER_MASK
 from soak import soak
 from support.bench import notes, route, sysex
@@ -44,10 +43,9 @@ def test_what_happened_exactly_one_timer_wrap_ago_does_not_look_recent():
 def test_counters_wrap_without_harm():
     b, played = SimBench(route("in1", "out1")), notes(0, 100)
     source, out = b.sim.engine.sources[0], b.sim.engine.outputs[0]
-    for record, fields in ((source, (Source.BYTES, Source.MESSAGES)), (out, (Out.BYTES, Out.HEAD, Out.TAIL))):
-        for field in fields:
-            record[field] = COUNTER_MASK - 9
+    source.counts.bytes = source.counts.messages = COUNTER_MASK - 9
+    out.counts.bytes = out.stage.head = out.stage.tail = COUNTER_MASK - 9
     b.send("in1", "".join(played) + "907F40")
     b.run(b.line_break("in1") + 20)
     assert b.messages("out1") == [*played, "907F40", "807F40"]
-    assert (source[Source.MESSAGES], out[Out.BYTES]) == (91, 296) and out[Out.HEAD] < 1 << 17
+    assert (source.counts.messages, out.counts.bytes) == (91, 296) and out.stage.head < 1 << 17

@@ -5,8 +5,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule
 
-from fivepin_firmware.engine import ledger, merger, overload, transmitter
-from fivepin_firmware.engine.layout import Box
+from fivepin_firmware.engine import backlog, merger, transmitter, undoing
 from support.stage_model import SOURCES, Stage
 
 sources, din_sources, seeds = st.sampled_from(SOURCES), st.sampled_from(SOURCES[:4]), st.integers(0, 999)
@@ -55,7 +54,7 @@ class AnyEvening(RuleBasedStateMachine):
         self.stage.finish()
         self.stage.wait(10_100)  # until refused notes are forgotten
         box = self.stage.sim.engine.box
-        assert box[Box.FREE_COUNT] == box[Box.NODE_COUNT] - 1, "queue nodes have leaked"
+        assert box.nodes.free_count == box.nodes.size - 1, "queue nodes have leaked"
 
 
 TestAnyEvening = AnyEvening.TestCase
@@ -77,8 +76,8 @@ def test_nothing_is_lost_below_wire_capacity(script):
 @pytest.mark.parametrize(
     "module, name, fault, complaint",
     [
-        (ledger, "_held_by_another", lambda *_: True, "is left with"),
-        (overload, "add_discards", lambda *_: None, "counted"),
+        (undoing, "_held_by_another", lambda *_: True, "is left with"),
+        (backlog, "add_discards", lambda *_: None, "counted"),
         (transmitter, "refill", lambda *_: merger.Refill.IDLE, "never finished"),
     ],
 )

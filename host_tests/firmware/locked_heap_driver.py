@@ -7,8 +7,6 @@ import viper_parser
 
 import engine
 
-NOW, BUSY, PARTIAL = 0, 1, 2  # the build has folded the names of the fields away
-
 
 def read(name):
     with open(name, "rb") as file:
@@ -24,19 +22,18 @@ def main():
     wires, lengths = [bytearray(3 * len(stream)) for _ in range(3)], [0, 0, 0]
     micropython.heap_lock()
     for at in range(len(stream)):
-        box[NOW] = 4000 * at
-        engine.receive_bytes(source, stream, at, at + 1)
-        if source[PARTIAL]:
-            engine.hurry(source)
+        engine.set_time(box, 4000 * at)
+        engine.din_byte(source, stream[at])
+        engine.din_pause(source)
         for output in range(3):
-            while box[BUSY] >> output & 1:
+            while engine.busy_wires(box) >> output & 1:
                 byte = engine.next_byte(box, made.outputs[output])
                 if byte >= 0:
                     wires[output][lengths[output]] = byte
                     lengths[output] += 1
-        engine.fill_packets(box)
+        engine.next_transfer(box)
         engine.transfer_taken(box)
-        engine.upkeep(box)
+        engine.end_round(box)
     micropython.heap_unlock()
     for output in range(3):
         print(wires[output][: lengths[output]].hex(" "))

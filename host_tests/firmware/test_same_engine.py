@@ -52,8 +52,8 @@ def test_the_built_firmware_makes_of_noise_what_the_source_does(box):
 def test_the_engine_runs_under_micropython_with_the_heap_locked(tmp_path):
     """As bytecode: viper's 32-bit links cannot hold a 64-bit computer's addresses. The parser has none."""
     stream = noise(2, 1500).replace(b"\xff", b"")  # a release takes time, and the driver has no wire to time
-    names = ["Engine", "receive", "hurry", "next_byte", "upkeep", "computer_arrived", "fill_packets"]
-    engine = link("viper_port.main", [*names, "transfer_taken", "receive_bytes"], viper=False)
+    names = ["Engine", "set_time", "din_byte", "din_pause", "busy_wires", "next_byte", "computer_arrived"]
+    engine = link("engine.door", [*names, "next_transfer", "transfer_taken", "end_round"], viper=False)
     (tmp_path / "engine.py").write_text(engine)
     (tmp_path / "viper_parser.py").write_text(link("engine.parser", ["Parser"], viper=True))
     (tmp_path / "stream.bin").write_bytes(stream)

@@ -3,7 +3,6 @@
 from fivepin.setup.compiler import compile_setup
 from fivepin.setup.slots import sealed_slot
 from fivepin.sim.wires import MemoryFlash
-from fivepin_firmware.engine.layout import Box
 from fivepin_firmware.engine.parser import Parser
 from support.bench import route
 from support.sim_bench import SimBench, setup_from
@@ -25,4 +24,4 @@ def check_any_input(data):
             port
         )  # reading them checks that they are well formed
     box = b.sim.engine.box
-    assert box[Box.FREE_COUNT] == box[Box.NODE_COUNT] - 1 and b.sim.device.last_error == b""
+    assert box.nodes.free_count == box.nodes.size - 1 and b.sim.device.last_error == b""

@@ -14,15 +14,16 @@ import watchdog
 from fivepin_firmware.circuit_port.flash import FileFlash
 from fivepin_firmware.circuit_port.loop import Loop
 from fivepin_firmware.circuit_port.pins import gpio, read_board
-from fivepin_firmware.circuit_port.scratch import Scratch
+from fivepin_firmware.circuit_port.scratch import Scratch, TouchedScratch
 from fivepin_firmware.circuit_port.uart import BAUD, UART_BUFFER_BYTES
 from fivepin_firmware.control.device import Device
 from fivepin_firmware.control.recovery import WITHOUT_SETUP_AFTER, Recovery
 from fivepin_firmware.control.server import Server
-from fivepin_firmware.engine.assembly import Engine
-from fivepin_firmware.engine.layout import Box, Chore
+from fivepin_firmware.engine.door import Engine
+from fivepin_firmware.engine.pages import keep_touched_in
 from fivepin_firmware.engine.release import silence_after_reset
 from fivepin_firmware.engine.ticks import since
+from fivepin_firmware.engine.work import Chore, ask_for, chore_done
 from fivepin_firmware.portable import const
 from fivepin_firmware.protocol import DO_CONSOLE
 
@@ -36,7 +37,8 @@ class Firmware:
         self._feed_watchdog = feed_watchdog
         engine = Engine(1, 0, packets=False)
         self._box = engine.box
-        self._box[Box.TOUCHED] = Scratch(1)
+        touched: Any = TouchedScratch(1)
+        keep_touched_in(engine.box, touched)
         serial = hexlify(microcontroller.cpu.uid).decode().upper()
         with open("default.bin", "rb") as file:
             tables = array("H", file.read())
@@ -49,7 +51,7 @@ class Firmware:
         gc.collect()
         tx, rx = gpio(board["outputs"][0][0]), gpio(board["inputs"][0][0])
         uart = busio.UART(tx, rx, baudrate=BAUD, timeout=0, receiver_buffer_size=UART_BUFFER_BYTES)
-        self._loop = Loop(engine, board, uart, usb_midi.ports, feed_watchdog)
+        self._loop = Loop(engine.box, board, uart, usb_midi.ports, feed_watchdog)
         self._server = Server(device, self._loop.run)  # which makes one round while the request is a chore
 
     def run(self) -> None:
@@ -62,15 +64,15 @@ class Firmware:
             except Exception as error:
                 if not device.survives(error):
                     raise
-        asked_at = box[Box.NOW]
-        box[Box.CHORES] = Chore.SETTLED  # so that the loop returns after each round
-        while since(box[Box.NOW], asked_at) < _FAREWELL_US:
+        asked_at = box.now
+        ask_for(box, Chore.SETTLED)  # so that the loop returns after each round
+        while since(box.now, asked_at) < _FAREWELL_US:
             self._loop.run()
 
     def _do_chores(self) -> None:
-        chores = self._box[Box.CHORES]
-        self._box[Box.CHORES] = chores & ~Chore.SETTLED
+        chores = self._box.work.chores
         if chores & Chore.SETTLED:
+            chore_done(self._box, Chore.SETTLED)
             self._recovery.settle()
         if chores & Chore.REQUEST:
             self._server.answer()

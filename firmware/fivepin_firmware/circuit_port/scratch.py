@@ -26,3 +26,10 @@ class Scratch:
             self._words[word] = value
             at = _PLACES[word]
             self._registers[at : at + 4] = value.to_bytes(4, "little")
+
+
+class TouchedScratch(Scratch):
+    """The engine's `Touched` record. On a board its fields are indexed; under CPython they have names."""
+
+    channels = property(lambda self: self[0], lambda self, value: self.__setitem__(0, value))
+    outputs = property(lambda self: self[1], lambda self, value: self.__setitem__(1, value))

@@ -4,12 +4,19 @@ from typing import Any
 
 import microcontroller
 
-from fivepin_firmware.engine.encoder import STAGE_SIZE
-from fivepin_firmware.engine.intake import hurry, receive, receive_fault
-from fivepin_firmware.engine.layout import Blocked, Box, Out, Parse, Source
-from fivepin_firmware.engine.merger import Refill, refill
-from fivepin_firmware.engine.ticks import BYTE_US, TICKS_HALF, TICKS_MASK, reached
-from fivepin_firmware.engine.transmitter import load_time, next_byte, take_express
+from fivepin_firmware.engine.batches import din_bytes, next_wire_batch, wire_batch_loaded, wire_is_ahead_by
+from fivepin_firmware.engine.door import (
+    Box,
+    Out,
+    Source,
+    byte_loaded,
+    din_pause,
+    load_time,
+    next_byte,
+    receive_fault,
+)
+from fivepin_firmware.engine.encoder import staged_at
+from fivepin_firmware.engine.ticks import BYTE_US, reached
 from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.protocol import OVERRUN
 
@@ -22,64 +29,42 @@ _LONGEST_SPIN_US = const(1000)
 
 
 @inline
-def read_uart(uart: Any, source: Any, batch: Any, waiting: int) -> None:
+def read_uart(uart: Any, source: Source, batch: Any, waiting: int) -> None:
     if waiting >= UART_BUFFER_BYTES:
         uart.reset_input_buffer()
         receive_fault(source, OVERRUN)
         return
     count = uart.readinto(batch, waiting if waiting < UART_BATCH else UART_BATCH)
-    source[Source.BYTES] += count
-    at = 0
-    while at < count:
-        byte = batch[at]
-        receive(source, byte)
-        at += 1
-    if source[Parse.PARTIAL] and not uart.in_waiting:
-        hurry(source)
+    din_bytes(source, batch, count)
+    if source.parser.partial and not uart.in_waiting:
+        din_pause(source)
 
 
 @inline
-def write_uart(uart: Any, box: Any, out: Any, single: Any) -> None:
-    now = box[Box.NOW]
-    ahead = (out[Out.FREE_AT] - now) & TICKS_MASK
-    if ahead & TICKS_HALF:
-        ahead = 0
+def write_uart(uart: Any, box: Box, out: Out) -> None:
+    ahead = wire_is_ahead_by(box, out)
     while ahead < _AHEAD_US:
-        tail = out[Out.TAIL]
-        count = out[Out.HEAD] - tail
-        if out[Out.BLOCKED] & Blocked.EXPRESS:
-            byte = take_express(box, out)
-            single[0] = byte
-            count = uart.write(single)
-        elif count:
-            if count > 3:
-                count = min(count, (_AHEAD_US - ahead) // BYTE_US + 1)
-            count = uart.write(out[Out.STAGE], tail & (STAGE_SIZE - 1), count)  # stops at the stage's end
-            out[Out.TAIL] = tail + count
-        elif not out[Out.BLOCKED] & ~Blocked.CLAIMED:
-            box[Box.BUSY] &= ~1
+        count = next_wire_batch(box, out)
+        if not count:
             break
-        else:
-            outcome = refill(out)
-            if out[Out.HEAD] == out[Out.TAIL]:
-                if outcome == Refill.IDLE:
-                    box[Box.BUSY] &= ~1
-                break
+        if count > 3:
+            count = min(count, (_AHEAD_US - ahead) // BYTE_US + 1)
+        count = uart.write(out.stage.ring, staged_at(out), count)  # stops at the ring's end
         ahead += count * BYTE_US
-        out[Out.FREE_AT] = (now + ahead) & TICKS_MASK
-        out[Out.BYTES] += count
+        wire_batch_loaded(box, out, count, ahead)
 
 
 @micropython.viper
-def write_uart_with_gaps(uart: Any, box: Any, out: Any, single: Any) -> None:
-    """The millisecond clock would make a short gap several times too long, so that is waited out."""
-    early = not reached(box[Box.NOW], load_time(box, out, 0))
-    if early and out[Out.BYTE_GAP] > _LONGEST_SPIN_US:
-        return
+def write_uart_with_gaps(uart: Any, box: Box, out: Out, single: Any) -> bool:
+    """Whether it wrote. The millisecond clock would make a short gap far too long, so that is waited out."""
+    early = not reached(box.now, load_time(box, out, 0))
+    if early and out.wire.byte_gap > _LONGEST_SPIN_US:
+        return False
     byte = next_byte(box, out)
     if byte >= 0:
         if early:
-            microcontroller.delay_us(BYTE_US + out[Out.BYTE_GAP])
+            microcontroller.delay_us(BYTE_US + out.wire.byte_gap)
         single[0] = byte
         uart.write(single)
-        out[Out.BYTES] += 1
+        byte_loaded(out, box.now)
+    return byte >= 0

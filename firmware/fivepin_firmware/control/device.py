@@ -5,12 +5,17 @@ from typing import Any
 
 from fivepin_firmware.control.store import SetupStore
 from fivepin_firmware.engine.assembly import Engine
-from fivepin_firmware.engine.dumps import open_dump, write_dump
-from fivepin_firmware.engine.layout import SCRIPT_SLOTS, Box, Chore, Source
-from fivepin_firmware.engine.mailbox import Mail
+from fivepin_firmware.engine.box import Source
+from fivepin_firmware.engine.counts import count_message, trim
+from fivepin_firmware.engine.dumps import send_sysex
+from fivepin_firmware.engine.mailbox import empty
 from fivepin_firmware.engine.merger import send
+from fivepin_firmware.engine.midi import Event
+from fivepin_firmware.engine.ports import SCRIPT_SLOTS, Ports
+from fivepin_firmware.engine.presets import note_rejection
 from fivepin_firmware.engine.release import release
-from fivepin_firmware.portable import const, micropython, ptr8, ptr32
+from fivepin_firmware.engine.work import Chore, chore_done
+from fivepin_firmware.portable import const, micropython
 from fivepin_firmware.protocol import DONE, SETUP_OTHER_BOARD, SETUP_TOO_NEW
 
 _ERROR_BYTES = const(240)
@@ -18,11 +23,11 @@ _FAILURES_IN_A_SECOND = const(20)
 
 
 @micropython.viper
-def _send_sysex(source: ptr32, outputs: int, message: ptr8, length: int) -> None:
-    open_dump(source, outputs)
-    for at in range(1, length):
-        write_dump(source, message[at])
-    source[Source.DUMP_OUTPUTS] = 0
+def send_counted(source: Source, outputs: Ports, event: Event) -> None:
+    """For the box's own sources, which no parser counts for."""
+    count_message(source.counts)
+    trim(source.counts)
+    send(source, outputs, event)
 
 
 class Device:
@@ -38,7 +43,7 @@ class Device:
         self.errors = 0
         self.last_error = b""
         self.setup_size = self.setup_checksum = 0
-        self.send, self.send_sysex, self.release = send, _send_sysex, release  # for the scripts' runner
+        self.send, self.send_sysex, self.release = send_counted, send_sysex, release  # for scripts
         self.watch_script: Any = None  # is told the number of each script that is called, and 0 after it
         # A back end that can keep MIDI going during slow code replaces these two.
         self.with_stand_in: Any = lambda function, first, second: function(first, second)
@@ -61,7 +66,7 @@ class Device:
             self.record_error("the saved setup " + why.get(rejected, "is damaged") + " and was not used")
         if self.store.saved and not use_saved_setup:
             self.record_error("the box kept restarting, so it runs without its saved setup")
-        self.engine.box[Box.SETUP_REJECTED] = 1 if rejected or not use_saved_setup else 0
+        note_rejection(self.engine.box, bool(rejected) or not use_saved_setup)
         if self.store.saved and use_saved_setup:
             self._use_saved_setup()
         else:
@@ -79,12 +84,12 @@ class Device:
         """For Chore.SCRIPTS, which stays raised until they have nothing left to do. Whether they got on."""
         if self._scripts_to_load:
             self._scripts_to_load = False
-            self.engine.script_inbox[Mail.COUNT] = self.engine.script_inbox[Mail.LOST] = 0
+            empty(self.engine.box.mail.scripts)
             self.with_stand_in(Device._load_scripts, self, None)
         if self._runner:
             return bool(self._runner.step())
-        self.engine.box[Box.CHORES] &= ~Chore.SCRIPTS
-        self.engine.script_inbox[Mail.COUNT] = 0
+        chore_done(self.engine.box, Chore.SCRIPTS)
+        empty(self.engine.box.mail.scripts)
         return False
 
     def _load_scripts(self, _: None) -> None:
@@ -100,7 +105,7 @@ class Device:
     def survives(self, failure: Exception) -> bool:
         """Records an exception of the main loop. False if they come so fast that a restart is better."""
         self.record_error("internal error: %r" % (failure,))
-        second = self.engine.box[Box.SECONDS]
+        second = self.engine.box.upkeep.seconds
         self._failures = self._failures + 1 if second == self._failed_second else 1
         self._failed_second = second
         return self._failures < _FAILURES_IN_A_SECOND

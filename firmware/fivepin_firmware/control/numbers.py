@@ -1,21 +1,22 @@
 """Reads the numbers of a request, and writes a reply as a SysEx of the box's own source."""
 
+from fivepin_firmware.engine.box import Box
 from fivepin_firmware.engine.dumps import close_dump, open_dump, write_dump
-from fivepin_firmware.engine.layout import Box
-from fivepin_firmware.engine.mailbox import Mail, collect
+from fivepin_firmware.engine.mailbox import collect
 from fivepin_firmware.engine.ports import own_source
-from fivepin_firmware.portable import const, micropython, ptr8, ptr32
+from fivepin_firmware.portable import const, micropython
 from fivepin_firmware.protocol import COUNTER_MASK, NUMBER_BYTES
+from fivepin_firmware.records import Bytes, Words
 
 ARGUMENTS_AT = const(7)
 
 
 @micropython.viper
-def argument(box: ptr32, index: int) -> int:
+def argument(box: Box, index: int) -> int:
     """-1 if it is missing or too large."""
-    request = ptr8(box[Box.REQUEST])
+    request = box.request.data
     at = ARGUMENTS_AT + index * NUMBER_BYTES
-    if at + NUMBER_BYTES > box[Box.REQUEST_LENGTH] or request[at + 4] > 3:
+    if at + NUMBER_BYTES > box.request.length or request[at + 4] > 3:
         return -1
     return (
         request[at]
@@ -27,9 +28,9 @@ def argument(box: ptr32, index: int) -> int:
 
 
 @micropython.viper
-def argument_bytes(box: ptr32, index: int, buffer: ptr8, size: int) -> int:
+def argument_bytes(box: Box, index: int, buffer: Bytes, size: int) -> int:
     """Fills the buffer, padding with FF. Returns the length, or -1."""
-    length = int(argument(box, index))
+    length = argument(box, index)
     if length > size:
         return -1
     three = 0
@@ -37,7 +38,7 @@ def argument_bytes(box: ptr32, index: int, buffer: ptr8, size: int) -> int:
     for at in range(size):
         if at < length and not left:
             index += 1
-            three = int(argument(box, index))
+            three = argument(box, index)
             left = 3
             if three < 0:
                 return -1
@@ -48,16 +49,16 @@ def argument_bytes(box: ptr32, index: int, buffer: ptr8, size: int) -> int:
 
 
 @micropython.viper
-def begin_reply(box: ptr32, start: ptr8, length: int) -> None:
+def begin_reply(box: Box, start: Bytes, length: int) -> None:
     """`start` is what follows the F0. The last output is the control cable, or the only cable."""
     source = own_source(box)
-    open_dump(source, 1 << (box[Box.OUTPUT_COUNT] - 1))
+    open_dump(source, 1 << (box.output_count - 1))
     for at in range(length):
         write_dump(source, start[at])
 
 
 @micropython.viper
-def put_number(box: ptr32, number: int) -> None:
+def put_number(box: Box, number: int) -> None:
     source = own_source(box)
     for _ in range(NUMBER_BYTES):
         write_dump(source, number & 0x7F)
@@ -65,7 +66,7 @@ def put_number(box: ptr32, number: int) -> None:
 
 
 @micropython.viper
-def put_bytes(box: ptr32, data: ptr8, start: int, end: int) -> None:
+def put_bytes(box: Box, data: Bytes, start: int, end: int) -> None:
     three = 0
     shift = 0
     for at in range(start, end):
@@ -78,21 +79,21 @@ def put_bytes(box: ptr32, data: ptr8, start: int, end: int) -> None:
 
 
 @micropython.viper
-def put_counts(box: ptr32, counts: ptr32, start: int, end: int) -> None:
+def put_counts(box: Box, counts: Words, start: int, end: int) -> None:
     for at in range(start, end):
         put_number(box, counts[at] & COUNTER_MASK)
 
 
 @micropython.viper
-def put_monitored(box: ptr32, room: int) -> None:
-    monitor = ptr32(box[Box.MONITOR])
-    while room and monitor[Mail.COUNT]:
+def put_monitored(box: Box, room: int) -> None:
+    monitor = box.mail.monitor
+    while room and monitor.waiting:
         at = collect(monitor)
-        put_number(box, monitor[at])
-        put_number(box, monitor[at + 1])
+        put_number(box, monitor.labels[at])
+        put_number(box, monitor.events[at])
         room -= 1
 
 
 @micropython.viper
-def end_reply(box: ptr32) -> None:
+def end_reply(box: Box) -> None:
     close_dump(own_source(box))

@@ -1,19 +1,20 @@
 """Buttons and LEDs, as masks of pins. Each step reads the buttons and redraws one pair's LEDs."""
 
+from __future__ import annotations
+
 from typing import Any
 
-from fivepin_firmware.engine.clock import tap
-from fivepin_firmware.engine.layout import Box, Out, Source
-from fivepin_firmware.engine.memory import record
-from fivepin_firmware.engine.ports import output_at, source_at
-from fivepin_firmware.engine.presets import choose_preset, preset_count
+from fivepin_firmware.engine.backlog import is_overloaded
+from fivepin_firmware.engine.box import Box
+from fivepin_firmware.engine.presets import choose_preset, note_rejection, preset_count
 from fivepin_firmware.engine.release import panic
-from fivepin_firmware.engine.ticks import TICKS_MASK, reached
-from fivepin_firmware.engine.upkeep import is_overloaded
-from fivepin_firmware.portable import const, inline, micropython, ptr32
+from fivepin_firmware.engine.tempo import tap
+from fivepin_firmware.engine.ticks import Micros, after, reached
+from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.protocol import SENSING_LOST
+from fivepin_firmware.records import Pool, Record, pool_of
 
-_STEP_US = const(2000)
+_PANEL_STEP_US = const(2000)
 _SETTLE_STEPS = const(15)  # a button has to be up this long before it counts again
 _GLOW_STEPS = const(16)
 _REJECTION_STEPS = const(5120)  # ten seconds
@@ -21,115 +22,143 @@ _SLOW_BLINK = const(1 << 19)  # bits of the time: about 1 and 8 times a second
 _FAST_BLINK = const(1 << 16)
 
 
-class Panel:
-    DUE = const(0)
-    LIT = const(1)
-    PAIR = const(2)
-    STATUS_LED = const(3)
-    LOST = const(4)  # a bit for each pair
-    JAMMED = const(5)
-    ACTIVE = const(6)
-    REJECTION = const(7)
-    BUTTONS = const(8)  # preset, tap and panic: the pin's mask, and steps until it counts again
-    LAMPS = const(14)  # for each pair, the IN's and then the OUT's
+class Button(Record):
+    """One button."""
+
+    pin: int
+    settling: int = _SETTLE_STEPS  # so that one that is stuck down never counts
 
 
-class Lamp:
-    PIN = const(0)
-    SEEN = const(1)
-    GLOW = const(2)
-    SIZE = const(3)
+class Lamp(Record):
+    """One port's LED."""
+
+    pin: int
+    seen_bytes: int
+    glow: int
 
 
-def make_panel(board: dict[str, Any], now: int) -> Any:
-    panel = record(Panel.LAMPS + 2 * Lamp.SIZE * len(board["inputs"]))
-    panel[Panel.DUE] = now
-    if board["led_status"] is not None:
-        panel[Panel.STATUS_LED] = 1 << board["led_status"]
-    for index, pin in enumerate(board["buttons"]):
-        panel[Panel.BUTTONS + 2 * index] = 0 if pin is None else 1 << pin
-        panel[Panel.BUTTONS + 2 * index + 1] = _SETTLE_STEPS  # one that is stuck down never counts
-    for side, pins in enumerate((board["led_in"], board["led_out"])):
-        for pair, pin in enumerate(pins):
-            panel[Panel.LAMPS + (2 * pair + side) * Lamp.SIZE + Lamp.PIN] = 1 << pin
+class Panel(Record):
+    """All the buttons and LEDs."""
+
+    due_at: Micros
+    lit: int  # the pins to drive high
+    pair: int
+    status_pin: int
+    lost: int  # a bit for each pair
+    jammed: int
+    active: int
+    rejection: int  # steps for which a setup that was turned down is still shown
+    preset: Button
+    tap: Button
+    panic: Button
+    in_lamps: Pool[Lamp]
+    out_lamps: Pool[Lamp]
+
+
+def _mask_of(pin: int | None) -> int:
+    return 0 if pin is None else 1 << pin
+
+
+def _make_lamps(pins: list[int], pairs: int) -> Pool[Lamp]:
+    lamps = pool_of(Lamp, pairs)
+    for pair, pin in enumerate(pins):
+        lamps[pair].pin = _mask_of(pin)
+    return lamps
+
+
+def make_panel(board: dict[str, Any], now: Micros) -> Panel:
+    panel = Panel()
+    panel.due_at = now
+    panel.status_pin = _mask_of(board["led_status"])
+    panel.preset.pin = _mask_of(board["buttons"][0])
+    panel.tap.pin = _mask_of(board["buttons"][1])
+    panel.panic.pin = _mask_of(board["buttons"][2])
+    panel.in_lamps = _make_lamps(board["led_in"], len(board["inputs"]))
+    panel.out_lamps = _make_lamps(board["led_out"], len(board["inputs"]))
     return panel
 
 
 @inline
-def _read_buttons(box: ptr32, panel: ptr32, down: int) -> None:
-    for button in range(3):
-        at = Panel.BUTTONS + 2 * button
-        if down & panel[at]:
-            if not panel[at + 1]:
-                if button == 0:
-                    following = box[Box.PRESET] + 1
-                    choose_preset(box, following if following < preset_count(box) else 0)
-                elif button == 1:
-                    tap(box)
-                else:
-                    panic(box)
-            panel[at + 1] = _SETTLE_STEPS
-        elif panel[at + 1]:
-            panel[at + 1] -= 1
+def _is_pressed(button: Button, down: int) -> bool:
+    if down & button.pin:
+        pressed = not button.settling
+        button.settling = _SETTLE_STEPS
+        return pressed
+    if button.settling:
+        button.settling -= 1
+    return False
 
 
 @inline
-def _draw_lamp(box: ptr32, panel: ptr32, at: int, count: int, blink: int) -> None:
+def _read_buttons(box: Box, panel: Panel, down: int) -> None:
+    pressed = _is_pressed(panel.preset, down)
+    if pressed:
+        following = box.preset.number + 1
+        choose_preset(box, following if following < preset_count(box) else 0)
+    pressed = _is_pressed(panel.tap, down)
+    if pressed:
+        tap(box)
+    pressed = _is_pressed(panel.panic, down)
+    if pressed:
+        panic(box)
+
+
+@inline
+def _draw_lamp(box: Box, panel: Panel, lamp: Lamp, count: int, blink: int) -> None:
     """Lit while the port's count moves, unless it blinks by that bit of the time."""
-    if count != panel[at + Lamp.SEEN]:
-        panel[at + Lamp.SEEN] = count
-        panel[at + Lamp.GLOW] = _GLOW_STEPS
-    elif panel[at + Lamp.GLOW] > 0:
-        panel[at + Lamp.GLOW] -= box[Box.PAIRS]
-    if panel[at + Lamp.GLOW] > 0:
-        panel[Panel.ACTIVE] |= 1 << panel[Panel.PAIR]
-    if box[Box.NOW] & blink or (not blink and panel[at + Lamp.GLOW] > 0):
-        panel[Panel.LIT] |= panel[at + Lamp.PIN]
+    if count != lamp.seen_bytes:
+        lamp.seen_bytes = count
+        lamp.glow = _GLOW_STEPS
+    elif lamp.glow > 0:
+        lamp.glow -= box.pairs
+    if lamp.glow > 0:
+        panel.active |= 1 << panel.pair
+    if box.now & blink or (not blink and lamp.glow > 0):
+        panel.lit |= lamp.pin
     else:
-        panel[Panel.LIT] &= ~panel[at + Lamp.PIN]
+        panel.lit &= ~lamp.pin
 
 
 @inline
-def _draw_status(box: ptr32, panel: ptr32) -> None:
-    now = box[Box.NOW]
-    if box[Box.SETUP_REJECTED]:
-        box[Box.SETUP_REJECTED] = 0
-        panel[Panel.REJECTION] = _REJECTION_STEPS
-    if panel[Panel.REJECTION]:
-        panel[Panel.REJECTION] -= 1
+def _draw_status(box: Box, panel: Panel) -> None:
+    now = box.now
+    if box.preset.rejected:
+        note_rejection(box, False)
+        panel.rejection = _REJECTION_STEPS
+    if panel.rejection:
+        panel.rejection -= 1
         lit = now >> 17 & 1 if now >> 17 & 15 < 6 else 0  # three flashes and a pause
-    elif panel[Panel.JAMMED]:
+    elif panel.jammed:
         lit = now & _FAST_BLINK
-    elif panel[Panel.LOST]:
+    elif panel.lost:
         lit = now & _SLOW_BLINK
     else:  # where it is the only LED, it dims with traffic
-        lit = 1 if panel[Panel.LAMPS + Lamp.PIN] or not panel[Panel.ACTIVE] or not now & 0x3000 else 0
+        lit = 1 if panel.in_lamps[0].pin or not panel.active or not now & 0x3000 else 0
     if lit:
-        panel[Panel.LIT] |= panel[Panel.STATUS_LED]
+        panel.lit |= panel.status_pin
     else:
-        panel[Panel.LIT] &= ~panel[Panel.STATUS_LED]
+        panel.lit &= ~panel.status_pin
 
 
 @inline
-def panel_is_due(box: ptr32, panel: ptr32) -> bool:
-    return reached(box[Box.NOW], panel[Panel.DUE])
+def panel_is_due(box: Box, panel: Panel) -> bool:
+    return reached(box.now, panel.due_at)
 
 
 @micropython.viper
-def step_panel(box: ptr32, panel: ptr32, down: int) -> None:
-    """`down` has the pins that are low. Afterwards Panel.LIT has those to drive high."""
-    panel[Panel.DUE] = (box[Box.NOW] + _STEP_US) & TICKS_MASK
+def step_panel(box: Box, panel: Panel, down: int) -> None:
+    """`down` has the pins that are low."""
+    panel.due_at = after(box.now, _PANEL_STEP_US)
     _read_buttons(box, panel, down)
-    pair = panel[Panel.PAIR] + 1 if panel[Panel.PAIR] + 1 < box[Box.PAIRS] else 0
-    panel[Panel.PAIR] = pair
-    source = source_at(box, pair)
-    out = output_at(box, pair)
-    lost = 1 if source[Source.SENSING] == SENSING_LOST else 0
+    pair = panel.pair + 1 if panel.pair + 1 < box.pairs else 0
+    panel.pair = pair
+    source = box.sources[pair]
+    out = box.outputs[pair]
+    lost = 1 if source.sensing.state == SENSING_LOST else 0
     jammed = 1 if is_overloaded(box, out) else 0
-    panel[Panel.LOST] = panel[Panel.LOST] & ~(1 << pair) | lost << pair
-    panel[Panel.JAMMED] = panel[Panel.JAMMED] & ~(1 << pair) | jammed << pair
-    panel[Panel.ACTIVE] &= ~(1 << pair)
-    lamps = Panel.LAMPS + pair * 2 * Lamp.SIZE
-    _draw_lamp(box, panel, lamps, source[Source.BYTES], lost * _SLOW_BLINK)
-    _draw_lamp(box, panel, lamps + Lamp.SIZE, out[Out.BYTES], jammed * _FAST_BLINK)
+    panel.lost = panel.lost & ~(1 << pair) | lost << pair
+    panel.jammed = panel.jammed & ~(1 << pair) | jammed << pair
+    panel.active &= ~(1 << pair)
+    _draw_lamp(box, panel, panel.in_lamps[pair], source.counts.bytes, lost * _SLOW_BLINK)
+    _draw_lamp(box, panel, panel.out_lamps[pair], out.counts.bytes, jammed * _FAST_BLINK)
     _draw_status(box, panel)

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from fivepin_firmware.engine.pages import Touched
 from fivepin_firmware.portable import const
 
-_STATE = const(8)  # in bytes, after the engine's Touched record
+_CHANNELS = const(0)  # in bytes; the first two are the engine's Touched record
+_OUTPUTS = const(4)
+_STATE = const(8)
 _COUNTS = const(12)
 _RUNNING = const(0x05F1A000)  # plus the number of the script that is being called
 _SCRIPT = const(0xFFF)
@@ -35,12 +36,12 @@ class Recovery:
         self.restarts = self._counts >> _RESTARTS_SHIFT & 0xFFFFF
         self.streak = self._counts & _STREAK
         self.wants_console = state == _CONSOLE or self.streak >= CONSOLE_AFTER
-        self.channels = memory[scratch + 4 * Touched.CHANNELS] & 0xFFFF if self.crashed else 0
-        self.outputs = memory[scratch + 4 * Touched.OUTPUTS] & 0xFFFF if self.crashed else 0
+        self.channels = memory[scratch + _CHANNELS] & 0xFFFF if self.crashed else 0
+        self.outputs = memory[scratch + _OUTPUTS] & 0xFFFF if self.crashed else 0
 
     def begin(self) -> None:
-        self._memory[self._scratch + 4 * Touched.CHANNELS] = self.channels
-        self._memory[self._scratch + 4 * Touched.OUTPUTS] = self.outputs
+        self._memory[self._scratch + _CHANNELS] = self.channels
+        self._memory[self._scratch + _OUTPUTS] = self.outputs
         self._memory[self._counts_at] = self._counts
         self.watch_script(0)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fivepin_firmware import protocol
-from fivepin_firmware.control.device import Device
+from fivepin_firmware.control.device import Device, send_counted
 from fivepin_firmware.control.numbers import (
     ARGUMENTS_AT,
     argument,
@@ -18,17 +18,28 @@ from fivepin_firmware.control.numbers import (
     put_monitored,
     put_number,
 )
-from fivepin_firmware.engine.clock import FASTEST, SLOWEST, set_tempo, tap, transport
-from fivepin_firmware.engine.layout import Box, Chore, Out, Source
-from fivepin_firmware.engine.mailbox import Mail
-from fivepin_firmware.engine.merger import send
-from fivepin_firmware.engine.midi import CONTINUE, START, STOP, SYSEX, message_length
-from fivepin_firmware.engine.presets import choose_preset, preset_count
+from fivepin_firmware.engine.backlog import is_overloaded
+from fivepin_firmware.engine.clock import transport
+from fivepin_firmware.engine.mailbox import take_lost
+from fivepin_firmware.engine.midi import (
+    CONTINUE,
+    NOTE_OFF,
+    START,
+    STOP,
+    SYSEX,
+    Event,
+    message_length,
+    status_of,
+)
+from fivepin_firmware.engine.ports import own_source
+from fivepin_firmware.engine.presets import choose_preset, note_rejection, preset_count
 from fivepin_firmware.engine.release import panic, release
-from fivepin_firmware.engine.upkeep import is_overloaded
+from fivepin_firmware.engine.requests import request_answered
+from fivepin_firmware.engine.tempo import FASTEST, SLOWEST, set_tempo, tap
 from fivepin_firmware.engine.watch import watch
 from fivepin_firmware.portable import const
 from fivepin_firmware.protocol import BAD_ARGUMENT, CHUNK_BYTES, DONE, HEADER
+from fivepin_firmware.records import Words
 from fivepin_firmware.version import VERSION
 
 _EVENTS_IN_A_STEP = const(4)
@@ -79,8 +90,8 @@ class Server:
 
     def answer(self) -> None:
         """For Chore.REQUEST."""
-        box, request = self._box, self._engine.request
-        length = box[Box.REQUEST_LENGTH]
+        box, request = self._box, self._box.request.data
+        length = box.request.length
         try:
             if length == 5 and request[1] == 0x7E and request[3] == 6 and request[4] == 1:
                 begin_reply(box, self._identity, len(self._identity))
@@ -88,14 +99,13 @@ class Server:
             elif length >= ARGUMENTS_AT and self._is_request():
                 self._run(request[5])
         finally:
-            box[Box.REQUEST_LENGTH] = 0
-            box[Box.CHORES] &= ~Chore.REQUEST
+            request_answered(box)
 
     def answer_allocates(self) -> bool:
-        return bool(self._engine.request[5] == protocol.SETUP_COMMIT)
+        return bool(self._box.request.data[5] == protocol.SETUP_COMMIT)
 
     def _is_request(self) -> bool:
-        request = self._engine.request
+        request = self._box.request.data
         ours = request[1] == HEADER[1] and request[2] == HEADER[2] and request[3] == HEADER[3]
         return ours and not request[5] & protocol.REPLY  # a program may echo our own replies
 
@@ -103,7 +113,7 @@ class Server:
         self._replying = False
         handler = self._commands.get(command)
         self._breathe()
-        if self._engine.request[4] != protocol.PROTOCOL_VERSION:
+        if self._box.request.data[4] != protocol.PROTOCOL_VERSION:
             result = protocol.UNKNOWN_VERSION
         elif not handler:
             result = protocol.UNKNOWN_COMMAND
@@ -119,7 +129,7 @@ class Server:
 
     def _reply(self, result: int = DONE) -> None:
         self._breathe()
-        start, request = self._start, self._engine.request
+        start, request = self._start, self._box.request.data
         start[4] = request[5] | protocol.REPLY
         start[5] = request[6]
         start[6] = result
@@ -135,11 +145,11 @@ class Server:
             self._breathe()
         return DONE
 
-    def _reply_port(self, state: int, port: Any, messages_field: int, discards: Any) -> int:
-        """Sources and outputs both keep BYTES right after MESSAGES."""
+    def _reply_port(self, state: int, messages: int, count: int, discards: Words) -> int:
         self._reply()
         put_number(self._box, state)
-        put_counts(self._box, port, messages_field, messages_field + 2)
+        put_number(self._box, messages & protocol.COUNTER_MASK)
+        put_number(self._box, count & protocol.COUNTER_MASK)
         for start in range(0, protocol.REASON_COUNT, _COUNTS_IN_A_STEP):
             self._breathe()
             put_counts(self._box, discards, start, min(protocol.REASON_COUNT, start + _COUNTS_IN_A_STEP))
@@ -154,13 +164,13 @@ class Server:
     def _tell_status(self, _: int) -> int:
         box, device = self._box, self._device
         self._reply()
-        put_number(box, box[Box.SECONDS])
-        put_number(box, box[Box.PRESET])
+        put_number(box, box.upkeep.seconds)
+        put_number(box, box.preset.number)
         put_number(box, preset_count(box))
         self._breathe()
-        put_number(box, box[Box.TEMPO])
-        put_number(box, box[Box.PLAYING])
-        put_number(box, box[Box.COMPUTER])
+        put_number(box, box.tempo.hundredths)
+        put_number(box, box.clock.playing)
+        put_number(box, box.computer.present)
         self._breathe()
         put_number(box, device.setup_size)
         put_number(box, device.setup_checksum)
@@ -174,9 +184,8 @@ class Server:
         if not 0 <= index <= 2 * engine.pairs:
             return BAD_ARGUMENT
         source = engine.sources[index]
-        return self._reply_port(
-            source[Source.SENSING], source, Source.MESSAGES, engine.source_discards[index]
-        )
+        counts = source.counts
+        return self._reply_port(source.sensing.state, counts.messages, counts.bytes, counts.discards)
 
     def _tell_output(self, _: int) -> int:
         box, engine = self._box, self._engine
@@ -185,7 +194,7 @@ class Server:
             return BAD_ARGUMENT
         out = engine.outputs[index]
         overloaded = 1 if is_overloaded(box, out) else 0
-        return self._reply_port(overloaded, out, Out.MESSAGES, engine.output_discards[index])
+        return self._reply_port(overloaded, out.counts.messages, out.counts.bytes, out.counts.discards)
 
     def _tell_memory(self, _: int) -> int:
         self._reply()
@@ -226,7 +235,7 @@ class Server:
             result = store.begin(first)
         else:
             result = store.write(first, self._page, argument_bytes(box, 1, self._page, CHUNK_BYTES))
-        box[Box.SETUP_REJECTED] = 0 if result == DONE else 1
+        note_rejection(box, result != DONE)
         return result
 
     def _read(self, _: int) -> int:
@@ -245,11 +254,11 @@ class Server:
         self._breathe()
         watch(box, sources, outputs, muted)
         self._reply()
-        monitor = self._engine.monitor
-        put_number(box, monitor[Mail.LOST])
-        monitor[Mail.LOST] = 0
+        monitor = box.mail.monitor
+        lost = take_lost(monitor)
+        put_number(box, lost)
         for _ in range(protocol.EVENTS_PER_BATCH // _EVENTS_IN_A_STEP):
-            if monitor[Mail.COUNT]:
+            if monitor.waiting:
                 put_monitored(box, _EVENTS_IN_A_STEP)
                 self._breathe()
         return DONE
@@ -257,16 +266,14 @@ class Server:
     def _send(self, _: int) -> int:
         box = self._box
         output = argument(box, 0)
-        count = (box[Box.REQUEST_LENGTH] - ARGUMENTS_AT) // protocol.NUMBER_BYTES - 1
+        count = (box.request.length - ARGUMENTS_AT) // protocol.NUMBER_BYTES - 1
         if not 0 <= output < 2 * self._engine.pairs or count > protocol.EVENTS_PER_SEND:
             return BAD_ARGUMENT
         for index in range(count):
             if not _is_channel_message(argument(box, 1 + index)):
                 return BAD_ARGUMENT
-        own = self._engine.sources[2 * self._engine.pairs]
         for index in range(count):
-            own[Source.MESSAGES] += 1
-            send(own, 1 << output, argument(box, 1 + index))
+            send_counted(own_source(box), 1 << output, argument(box, 1 + index))
             self._breathe()
         return DONE
 
@@ -277,6 +284,6 @@ class Server:
         return DONE
 
 
-def _is_channel_message(event: int) -> bool:
-    data_bits = 0x7F7F00 if message_length(event & 0xFF) == 3 else 0x7F00
-    return 0x80 <= event & 0xFF < SYSEX and not event & ~(data_bits | 0xFF)
+def _is_channel_message(event: Event) -> bool:
+    data_bits = 0x7F7F00 if message_length(status_of(event)) == 3 else 0x7F00
+    return NOTE_OFF <= status_of(event) < SYSEX and not event & ~(data_bits | 0xFF)

@@ -1,133 +1,233 @@
 """SysEx. A source writes it once, to its ring; each lane reads it from there at its own pace."""
 
-from fivepin_firmware.engine.encoder import encode_sysex_byte, has_room, put_sysex_byte
-from fivepin_firmware.engine.layout import Blocked, Box, Lane, Out, Source
-from fivepin_firmware.engine.midi import SYSEX, SYSEX_END
-from fivepin_firmware.engine.ports import discard_at_output
-from fivepin_firmware.engine.queues import close_up, enqueue, has_memory, strike_out
-from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr16, ptr32, uint
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.counts import count_message, discard
+from fivepin_firmware.engine.encoder import encode_sysex_byte, forget_running_status, has_room, put_sysex_byte
+from fivepin_firmware.engine.memory import new_bytes
+from fivepin_firmware.engine.midi import SYSEX, SYSEX_END, status_of
+from fivepin_firmware.engine.ports import Kind, Ports, includes
+from fivepin_firmware.engine.queues import close_up, enqueue, entry_at, has_memory, node_after, replace_entry
+from fivepin_firmware.engine.ticks import Micros, after, reached, since
+from fivepin_firmware.engine.work import Blocked, block, others_wait, unblock, wake
+from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.protocol import NO_COMPUTER, SYSEX_CUT
+from fivepin_firmware.records import Bytes, Link, Record
+
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Box, Lane, Out, Source
 
 POSITION_MASK = const(0x3FFFFF)  # a queued SysEx is F0 | its position << 8
 _CUT = const(1 << 22)  # as a cursor: close it at the next chance
+_RING_MARGIN = const(64)
+_SYSEX_TIMEOUT_US = const(300_000)
+
+
+class Ring(Record):
+    """One source's SysEx data, stored once for all outputs."""
+
+    data: Bytes
+    mask: int
+    written: int
+    outputs: Ports  # of the SysEx that is arriving
+
+
+class DumpReader(Record):
+    """One lane's place in its source's ring."""
+
+    dumps: int  # queued or under way
+    cursor: int
+
+
+class Dumping(Record):
+    """The SysEx that has one output, and the pause after it."""
+
+    lane: Link[Lane]
+    gap: Micros
+    rest_until: Micros
+    starved: int  # 1 + where it ran dry with others waiting, or 0
+    starved_at: Micros
+
+
+def give_ring(source: Source, size: int) -> None:
+    source.ring.data = new_bytes(size)
+    source.ring.mask = size - 1
 
 
 @inline
-def unread(source: ptr32, position: int) -> int:
-    return (source[Source.WRITTEN] - position) & POSITION_MASK
+def set_sysex_gap(out: Out, gap: Micros) -> None:
+    out.dump.gap = gap
 
 
 @inline
-def _overwritten(source: ptr32, position: int) -> bool:
-    return unread(source, position) > source[Source.RING_MASK] + 1
+def _unread(source: Source, position: int) -> int:
+    return (source.ring.written - position) & POSITION_MASK
+
+
+@inline
+def _overwritten(source: Source, position: int) -> bool:
+    return _unread(source, position) > source.ring.mask + 1
+
+
+@inline
+def fills_ring(source: Source, lane: Lane) -> bool:
+    return lane.reader.dumps != 0 and _unread(source, lane.reader.cursor) > source.ring.mask - _RING_MARGIN
 
 
 @micropython.viper
-def open_dump(source: ptr32, outputs: int) -> None:
-    box = ptr32(source[Source.BOX])
-    source[Source.DUMP_OUTPUTS] = outputs
-    for output in range(box[Box.OUTPUT_COUNT]):
-        if outputs >> output & 1:
-            lane = ptr32(source[Source.LANES + output])
-            out = ptr32(lane[Lane.OUT])
-            if out[Out.BLOCKED] & Blocked.DEAF:
-                discard_at_output(out, NO_COMPUTER)
+def open_dump(source: Source, outputs: Ports) -> None:
+    box = source.box
+    source.ring.outputs = outputs
+    for output in range(box.output_count):
+        if includes(outputs, output):
+            lane = source.lanes[output]
+            if lane.out.gate.blocked & Blocked.DEAF:
+                discard(lane.out.counts, NO_COMPUTER)
             elif has_memory(box, lane):
-                if not lane[Lane.DUMPS]:
-                    lane[Lane.CURSOR] = source[Source.WRITTEN]
-                lane[Lane.DUMPS] += 1
-                enqueue(box, lane, SYSEX | source[Source.WRITTEN] << 8)
+                if not lane.reader.dumps:
+                    lane.reader.cursor = source.ring.written
+                lane.reader.dumps += 1
+                enqueue(box, lane, SYSEX | source.ring.written << 8)
             else:
-                discard_at_output(out, SYSEX_CUT)
+                discard(lane.out.counts, SYSEX_CUT)
+
+
+@inline
+def cancel_dump(box: Box, lane: Lane, node: int) -> None:
+    """One that is still queued. `close_up` must follow."""
+    lane.reader.dumps -= 1
+    replace_entry(box, node, 0)
 
 
 @micropython.viper
-def _drop_overwritten(source: ptr32) -> None:
+def _drop_overwritten(source: Source) -> None:
     """Done well before positions wrap, after which lost data would look fresh again."""
-    box = ptr32(source[Source.BOX])
-    events = ptr32(box[Box.EVENTS])
-    for output in range(box[Box.OUTPUT_COUNT]):
-        lane = ptr32(source[Source.LANES + output])
-        if lane[Lane.DUMPS]:
-            node = lane[Lane.FIRST]
+    box = source.box
+    for output in range(box.output_count):
+        lane = source.lanes[output]
+        if lane.reader.dumps:
+            node = lane.queue.first
             while node:
-                if events[node] & 0xFF == SYSEX and _overwritten(source, events[node] >> 8):
-                    strike_out(box, lane, node)
-                    discard_at_output(ptr32(lane[Lane.OUT]), SYSEX_CUT)
-                node = ptr16(box[Box.NEXT])[node]
+                entry = entry_at(box, node)
+                if status_of(entry) == SYSEX and _overwritten(source, entry >> 8):
+                    cancel_dump(box, lane, node)
+                    discard(lane.out.counts, SYSEX_CUT)
+                node = node_after(box, node)
             close_up(box, lane)
 
 
 @inline
-def write_dump(source: ptr32, byte: int) -> None:
-    outputs = source[Source.DUMP_OUTPUTS]
-    if outputs:
-        written = source[Source.WRITTEN]
-        ptr8(source[Source.RING])[written & source[Source.RING_MASK]] = byte
-        source[Source.WRITTEN] = (written + 1) & POSITION_MASK
-        ptr32(source[Source.BOX])[Box.BUSY] |= outputs
+def write_dump(source: Source, byte: int) -> None:
+    ring = source.ring
+    if ring.outputs:
+        written = ring.written
+        ring.data[written & ring.mask] = byte
+        ring.written = (written + 1) & POSITION_MASK
+        wake(source.box, ring.outputs)
         if written & 0xFFFF == 0xFFFF:
             _drop_overwritten(source)
 
 
 @micropython.viper
-def close_dump(source: ptr32) -> None:
+def close_dump(source: Source) -> None:
     write_dump(source, SYSEX_END)
-    source[Source.DUMP_OUTPUTS] = 0
+    source.ring.outputs = 0
 
 
 @micropython.viper
-def begin_sending(lane: ptr32, position: int) -> None:
-    out = ptr32(lane[Lane.OUT])
-    if _overwritten(ptr32(lane[Lane.SOURCE]), position):
-        lane[Lane.DUMPS] -= 1
-        discard_at_output(out, SYSEX_CUT)
+def send_sysex(source: Source, outputs: Ports, message: Bytes, length: int) -> None:
+    """A whole one, from its F0 to its F7."""
+    open_dump(source, outputs)
+    for at in range(1, length - 1):
+        write_dump(source, message[at])
+    close_dump(source)
+
+
+@micropython.viper
+def begin_sending(lane: Lane, entry: int) -> None:
+    out = lane.out
+    if _overwritten(lane.source, entry >> 8):
+        lane.reader.dumps -= 1
+        discard(out.counts, SYSEX_CUT)
         return
-    lane[Lane.CURSOR] = position
-    out[Out.CURRENT] = uint(lane)
-    out[Out.BLOCKED] |= Blocked.DUMPING
-    out[Out.RUNNING] = 0
-    out[Out.STARVED] = 0
+    lane.reader.cursor = entry >> 8
+    out.dump.lane = lane
+    out.dump.starved = 0
+    block(out, Blocked.DUMPING)
+    forget_running_status(out)
     put_sysex_byte(out, SYSEX)
 
 
 @micropython.viper
-def cut_dump(out: ptr32) -> None:
+def cut_dump(out: Out) -> None:
     """The output gets an F7, and none of the rest."""
-    if out[Out.BLOCKED] & Blocked.DUMPING:
-        lane = ptr32(out[Out.CURRENT])
-        lane[Lane.CURSOR] |= _CUT
-        ptr32(out[Out.BOX])[Box.BUSY] |= out[Out.BIT]
+    if out.gate.blocked & Blocked.DUMPING:
+        out.dump.lane.reader.cursor |= _CUT
+        wake(out.box, out.bit)
 
 
 @micropython.viper
-def go_on_sending(out: ptr32) -> bool:
+def go_on_sending(out: Out) -> bool:
     """False if the source has nothing more yet."""
-    box = ptr32(out[Out.BOX])
-    lane = ptr32(out[Out.CURRENT])
-    source = ptr32(lane[Lane.SOURCE])
-    cursor = lane[Lane.CURSOR]
-    written = source[Source.WRITTEN]
+    box = out.box
+    reader = out.dump.lane.reader
+    source = out.dump.lane.source
+    cursor = reader.cursor
+    written = source.ring.written
     if cursor == written:
         return False
     if cursor & _CUT or _overwritten(source, cursor):
-        discard_at_output(out, SYSEX_CUT)
+        discard(out.counts, SYSEX_CUT)
         put_sysex_byte(out, SYSEX_END)
-        lane[Lane.CURSOR] = cursor & POSITION_MASK
+        reader.cursor = cursor & POSITION_MASK
     else:
-        ring = ptr8(source[Source.RING])
         byte = 0
         while byte != SYSEX_END:
             if cursor == written or not has_room(box, out):
-                lane[Lane.CURSOR] = cursor
+                reader.cursor = cursor
                 return True
-            byte = ring[cursor & source[Source.RING_MASK]]
+            byte = source.ring.data[cursor & source.ring.mask]
             cursor = (cursor + 1) & POSITION_MASK
             encode_sysex_byte(box, out, byte)
-        lane[Lane.CURSOR] = cursor
-    lane[Lane.DUMPS] -= 1
-    out[Out.MESSAGES] += 1
-    out[Out.BLOCKED] &= ~Blocked.DUMPING
-    if out[Out.SYSEX_GAP]:
-        out[Out.BLOCKED] |= Blocked.DUMP_ENDED
+        reader.cursor = cursor
+    reader.dumps -= 1
+    count_message(out.counts)
+    unblock(out, Blocked.DUMPING)
+    if out.dump.gap:
+        block(out, Blocked.DUMP_ENDED)
     return True
+
+
+@inline
+def is_resting(box: Box, out: Out) -> bool:
+    """After a SysEx. The gap counts from the end of its last byte, which is known once that is loaded."""
+    if out.gate.blocked & Blocked.DUMP_ENDED:
+        out.dump.rest_until = after(out.wire.free_at, out.dump.gap + box.pacing.slack)
+        unblock(out, Blocked.DUMP_ENDED)
+        block(out, Blocked.RESTING)
+        return True
+    if reached(box.now, out.dump.rest_until):
+        unblock(out, Blocked.RESTING)
+        return False
+    return True
+
+
+@micropython.viper
+def time_dump(out: Out) -> None:
+    """Silence counts while another waits, but not while the computer is held off for another output."""
+    box = out.box
+    dump = out.dump
+    cursor = dump.lane.reader.cursor
+    source = dump.lane.source
+    excused = 0
+    if source.kind == Kind.USB and not box.computer.held_for & out.bit:
+        excused = box.computer.held_for
+    if excused or cursor != source.ring.written or not others_wait(out):
+        dump.starved = 0
+    elif dump.starved != 1 + cursor:
+        dump.starved = 1 + cursor
+        dump.starved_at = box.now
+    elif since(box.now, dump.starved_at) >= _SYSEX_TIMEOUT_US:
+        cut_dump(out)

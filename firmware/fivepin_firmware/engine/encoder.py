@@ -1,134 +1,252 @@
 """Turns events into what an output takes: bytes with running status, or USB-MIDI packets."""
 
-from fivepin_firmware.engine.layout import Blocked, Box, Lane, Out
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.claims import continues_claim, end_claim
+from fivepin_firmware.engine.counts import count_bytes, count_message
 from fivepin_firmware.engine.mailbox import show_monitor
-from fivepin_firmware.engine.midi import SYSEX, SYSEX_END, TICK, message_length
-from fivepin_firmware.engine.ticks import since
-from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr32
+from fivepin_firmware.engine.memory import new_bytes
+from fivepin_firmware.engine.midi import (
+    SYSEX,
+    SYSEX_END,
+    TICK,
+    Event,
+    key_of,
+    message_length,
+    status_of,
+    value_of,
+)
+from fivepin_firmware.engine.ports import own_source
+from fivepin_firmware.engine.ticks import Micros, since
+from fivepin_firmware.engine.work import wake
+from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.protocol import WATCHED_OUTPUT
+from fivepin_firmware.records import Bytes, Record
+
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Box, Out
 
 STAGE_SIZE = const(64)
-STATUS_REFRESH_US = const(300_000)
 MAX_PACKETS = const(15)  # one short of a full USB packet, so that every transfer ends at once
+_STATUS_REFRESH_US = const(300_000)
 _PACKET_ROOM = const(13)  # a data entry may need two more packets before it
 
 
+class Stage(Record):
+    """The bytes that are committed to one wire."""
+
+    ring: Bytes
+    head: int
+    tail: int
+    depth: int = 3  # it takes no further message while this many are staged
+
+
+class RunningStatus(Record):
+    """The status byte that one wire's receiver remembers."""
+
+    status: int
+    mask: int  # 0 switches running status off
+    used_at: Micros
+
+
+class Packing(Record):
+    """How one USB cable makes packets."""
+
+    cable: int  # 0x100 | its number << 4, or 0 for an output that takes bytes
+    sysex: int  # bytes that do not fill a packet yet
+    filled: int
+
+
+class Transfer(Record):
+    """The next packets to the computer."""
+
+    packets: Bytes
+    filled: int
+
+
+def make_stage(out: Out) -> None:
+    out.stage.ring = new_bytes(STAGE_SIZE)
+
+
+def make_transfer(box: Box) -> None:
+    box.transfer.packets = new_bytes(64)
+
+
 @inline
-def has_room(box: ptr32, out: ptr32) -> bool:
+def take_packets(out: Out, cable: int) -> None:
+    out.packing.cable = 0x100 | cable << 4
+
+
+@inline
+def deepen_stage(out: Out, depth: int) -> None:
+    out.stage.depth = depth
+
+
+@inline
+def close_transfer(box: Box) -> None:
+    box.transfer.filled = MAX_PACKETS
+
+
+@inline
+def empty_transfer(box: Box) -> None:
+    box.transfer.filled = 0
+
+
+@inline
+def staged(out: Out) -> int:
+    return out.stage.head - out.stage.tail
+
+
+@inline
+def staged_at(out: Out) -> int:
+    """Where the first staged byte stands in the ring."""
+    return out.stage.tail & (STAGE_SIZE - 1)
+
+
+@inline
+def unstage(out: Out, count: int) -> None:
+    out.stage.tail += count
+
+
+@inline
+def put_back(out: Out, byte: int) -> None:
+    out.stage.tail -= 1
+    out.stage.ring[staged_at(out)] = byte
+
+
+@inline
+def rewind_stage(out: Out) -> None:
+    """Empties it, so that the next bytes lie in one piece."""
+    out.stage.head = 0
+    out.stage.tail = 0
+
+
+@inline
+def has_room(box: Box, out: Out) -> bool:
     return (
-        box[Box.PACKET_COUNT] < _PACKET_ROOM
-        if out[Out.CABLE]
-        else out[Out.HEAD] - out[Out.TAIL] < out[Out.DEPTH]
+        box.transfer.filled < _PACKET_ROOM
+        if out.packing.cable
+        else out.stage.head - out.stage.tail < out.stage.depth
     )
 
 
 @inline
-def report_sent(box: ptr32, out: ptr32, event: int) -> None:
-    if out[Out.WATCHED]:
-        show_monitor(box, WATCHED_OUTPUT + out[Out.INDEX], event)
+def forget_running_status(out: Out) -> None:
+    out.running.status = 0
 
 
 @inline
-def put_packet(box: ptr32, out: ptr32, code: int, data: int, length: int) -> None:
-    packets = ptr8(box[Box.PACKETS])
-    at = box[Box.PACKET_COUNT] << 2
-    packets[at] = out[Out.CABLE] & 0xF0 | code
+def allow_running_status(out: Out, allowed: int) -> None:
+    out.running.mask = 0xFF if allowed else 0
+    out.running.status &= out.running.mask
+
+
+@inline
+def age_encoder(out: Out, now: Micros) -> None:
+    if out.stage.tail > 0xFFFF:
+        out.stage.head -= out.stage.tail & ~0xFFFF
+        out.stage.tail &= 0xFFFF
+    if out.running.status and since(now, out.running.used_at) >= _STATUS_REFRESH_US:
+        out.running.status = 0
+
+
+@inline
+def report_sent(box: Box, out: Out, event: Event) -> None:
+    count_message(out.counts)
+    if out.watched.shown:
+        show_monitor(box, WATCHED_OUTPUT + out.index, event)
+
+
+@inline
+def _put_packet(box: Box, out: Out, code: int, data: int, length: int) -> None:
+    packets = box.transfer.packets
+    at = box.transfer.filled << 2
+    packets[at] = out.packing.cable & 0xF0 | code
     packets[at + 1] = data & 0xFF
     packets[at + 2] = data >> 8 & 0xFF
     packets[at + 3] = data >> 16
-    box[Box.PACKET_COUNT] += 1
-    out[Out.BYTES] += length
+    box.transfer.filled += 1
+    count_bytes(out.counts, length)
 
 
 @inline
-def stage_message(box: ptr32, out: ptr32, event: int, done: int, length: int) -> None:
+def stage_message(box: Box, out: Out, event: Event, done: int, length: int) -> None:
     """Stages the message's bytes from number `done` up to `length`."""
-    stage = ptr8(out[Out.STAGE])
-    head = out[Out.HEAD]
+    ring = out.stage.ring
+    head = out.stage.head
     if not done:
-        status = event & 0xFF
-        now = box[Box.NOW]
-        if status != out[Out.RUNNING] or since(now, out[Out.CHANNEL_AT]) >= STATUS_REFRESH_US:
-            out[Out.RUNNING] = status & out[Out.RUNNING_MASK] if status < SYSEX else 0
-            stage[head & (STAGE_SIZE - 1)] = status
+        status = status_of(event)
+        if status != out.running.status or since(box.now, out.running.used_at) >= _STATUS_REFRESH_US:
+            out.running.status = status & out.running.mask if status < SYSEX else 0
+            ring[head & (STAGE_SIZE - 1)] = status
             head += 1
-        out[Out.CHANNEL_AT] = now
+        out.running.used_at = box.now
     if length > 1:
         if done < 2:
-            stage[head & (STAGE_SIZE - 1)] = event >> 8 & 0x7F
+            ring[head & (STAGE_SIZE - 1)] = key_of(event)
             head += 1
         if length > 2:
-            stage[head & (STAGE_SIZE - 1)] = event >> 16
+            ring[head & (STAGE_SIZE - 1)] = value_of(event)
             head += 1
-    out[Out.HEAD] = head
-    box[Box.BUSY] |= out[Out.BIT]
-
-
-@inline
-def continues_early(out: ptr32, event: int) -> bool:
-    """Whether the event starts with the bytes that have already gone ahead."""
-    return (event ^ out[Out.EARLY]) & (0xFF if out[Out.AHEAD] == 1 else 0xFFFF) == 0
-
-
-@inline
-def _end_claim(out: ptr32) -> None:
-    out[Out.CLAIM] = 0
-    out[Out.BLOCKED] &= ~Blocked.CLAIMED
+    out.stage.head = head
+    wake(box, out.bit)
 
 
 @micropython.viper
-def abandon_early(out: ptr32) -> None:
+def abandon_early(out: Out) -> None:
     """The next message's status byte will tell the receiver to drop the half that it has."""
-    _end_claim(out)
-    out[Out.RUNNING] = 0
-    ptr32(out[Out.BOX])[Box.BUSY] |= out[Out.BIT]
+    end_claim(out)
+    out.running.status = 0
+    wake(out.box, out.bit)
 
 
 @inline
-def encode(box: ptr32, out: ptr32, event: int) -> None:
+def encode(box: Box, out: Out, event: Event) -> None:
     """Any whole message but SysEx."""
-    status = event & 0xFF
+    status = status_of(event)
     length = message_length(status)
-    if out[Out.CABLE]:
+    if out.packing.cable:
         code = status >> 4 if status < SYSEX or status >= TICK else 5 if length == 1 else length
-        put_packet(box, out, code, event, length)
+        _put_packet(box, out, code, event, length)
     else:
         done = 0
-        if out[Out.CLAIM]:
-            if continues_early(out, event):
-                done = out[Out.AHEAD]
-                _end_claim(out)
+        if out.claim.owner:
+            if continues_claim(out, event):
+                done = out.claim.ahead
+                end_claim(out)
             else:
                 abandon_early(out)
         stage_message(box, out, event, done, length)
-    out[Out.MESSAGES] += 1
     report_sent(box, out, event)
 
 
 @micropython.viper
-def put_message(out: ptr32, event: int) -> None:
-    encode(ptr32(out[Out.BOX]), out, event)
+def put_message(out: Out, event: Event) -> None:
+    encode(out.box, out, event)
 
 
 @inline
-def encode_sysex_byte(box: ptr32, out: ptr32, byte: int) -> None:
-    if out[Out.CABLE]:
-        fill = out[Out.PACKET_FILL]
-        data = out[Out.PACKET] | byte << (fill << 3)
-        fill += 1
-        if fill == 3 or byte == SYSEX_END:
-            put_packet(box, out, 4 + fill if byte == SYSEX_END else 4, data, fill)
-            fill = 0
+def encode_sysex_byte(box: Box, out: Out, byte: int) -> None:
+    packing = out.packing
+    if packing.cable:
+        filled = packing.filled
+        data = packing.sysex | byte << (filled << 3)
+        filled += 1
+        if filled == 3 or byte == SYSEX_END:
+            _put_packet(box, out, 4 + filled if byte == SYSEX_END else 4, data, filled)
+            filled = 0
             data = 0
-        out[Out.PACKET] = data
-        out[Out.PACKET_FILL] = fill
+        packing.sysex = data
+        packing.filled = filled
     else:
-        ptr8(out[Out.STAGE])[out[Out.HEAD] & (STAGE_SIZE - 1)] = byte
-        out[Out.HEAD] += 1
-    if out[Out.WATCHED] and ptr32(out[Out.CURRENT])[Lane.BIT] != 1 << (box[Box.PAIRS] << 1):
-        show_monitor(box, WATCHED_OUTPUT + out[Out.INDEX], byte)  # but never the box's own replies
+        out.stage.ring[out.stage.head & (STAGE_SIZE - 1)] = byte
+        out.stage.head += 1
+    if out.watched.shown and out.dump.lane.source is not own_source(box):  # never the box's own replies
+        show_monitor(box, WATCHED_OUTPUT + out.index, byte)
 
 
 @micropython.viper
-def put_sysex_byte(out: ptr32, byte: int) -> None:
-    encode_sysex_byte(ptr32(out[Out.BOX]), out, byte)
+def put_sysex_byte(out: Out, byte: int) -> None:
+    encode_sysex_byte(out.box, out, byte)

@@ -1,18 +1,32 @@
-"""Notes down what each lane leaves sounding as it is sent, and undoes exactly that."""
+"""Notes down what each lane leaves sounding, as it is sent."""
 
-from fivepin_firmware.engine.encoder import encode, put_message
-from fivepin_firmware.engine.layout import Box, Lane, Mark, Out
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.counts import discard
+from fivepin_firmware.engine.encoder import encode
 from fivepin_firmware.engine.midi import (
+    ALL_SOUND_OFF,
     BEND,
+    BEND_CENTRE,
     CONTROLLER,
+    HALF_WAY,
     KEY_PRESSURE,
     NOTE_OFF,
     PROGRAM,
     RESET,
+    RESET_CONTROLLERS,
     SYSEX,
+    Event,
+    channel_of,
+    is_pedal,
+    key_of,
+    kind_of,
+    value_of,
+    wide_value_of,
 )
-from fivepin_firmware.engine.pages import Page, give_page, pages_of
-from fivepin_firmware.engine.ports import discard_at_output
+from fivepin_firmware.engine.pages import BEND_KEY, PEDAL_KEYS, Page, give_page, set_held, set_hushed
 from fivepin_firmware.engine.selection import (
     BANK,
     EVERYTHING,
@@ -24,155 +38,65 @@ from fivepin_firmware.engine.selection import (
     select_again,
     selects,
 )
-from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr32
+from fivepin_firmware.portable import inline, micropython
 from fivepin_firmware.protocol import NO_MEMORY
 
-_PEDAL_KEYS = const(64)  # CC 64, 66 and 69 are held like keys 128, 130 and 133
-_BEND_KEY = const(135)
-_ALL_PEDALS_AND_BEND = const(0b10100101)
-_BEND_CENTRE = const(0x400000)
-_ALL_SOUND_OFF = const(120)
-_RESET_CONTROLLERS = const(121)
-_ALL_NOTES_OFF = const(123)
-_SWEEP_END = const(16 << 5)  # Lane.SWEEP is channel << 5 | byte of its page
-
-
-@inline
-def is_held(pages: ptr8, page: int, key: int) -> bool:
-    return pages[page + (key >> 3)] >> (key & 7) & 1 != 0
-
-
-@inline
-def _set_held(pages: ptr8, page: int, key: int, held: int) -> None:
-    if held:
-        pages[page + (key >> 3)] |= 1 << (key & 7)
-    else:
-        pages[page + (key >> 3)] &= ~(1 << (key & 7))
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Box, Lane, Out
 
 
 @micropython.viper
-def _hush(out: ptr32, channel: int) -> None:
-    box = ptr32(out[Out.BOX])
-    for source in range(box[Box.SOURCE_COUNT]):
-        page = pages_of(ptr32(out[Out.LANES + source]))[channel]
-        if page:
-            ptr8(box[Box.PAGES])[page + Page.HUSHED] = 1
+def _hush(out: Out, channel: int) -> None:
+    for source in range(out.box.source_count):
+        number = out.lanes[source].pages.numbers[channel]
+        if number:
+            set_hushed(out.box.pages.pool[number], 1)
 
 
 @inline
-def _before_controller(lane: ptr32, pages: ptr8, page: int, event: int) -> None:
-    number = event >> 8 & 0x7F
-    if number == 64 or number == 66 or number == 69:
-        _set_held(pages, page, _PEDAL_KEYS + number, event >> 22)
+def _before_controller(lane: Lane, page: Page, event: Event) -> None:
+    number = key_of(event)
+    if is_pedal(number):
+        set_held(page, PEDAL_KEYS + number, value_of(event) & HALF_WAY)
     elif selects(number):
         note_selection(lane, event)
     elif enters_data(number):
-        pair = pages[page + Page.PARAMETER]
-        if pair and is_stale(pages, page, pair):
-            select_again(lane, event & 15, pair)
-    elif number >= _ALL_SOUND_OFF:
-        _hush(ptr32(lane[Lane.OUT]), event & 15)
-        if number == _RESET_CONTROLLERS:
-            note_receiver_reset(lane, event & 15, PARAMETERS)
+        pair = page.selection.parameter
+        if pair and is_stale(page.selection, pair):
+            select_again(lane, channel_of(event), pair)
+    elif number >= ALL_SOUND_OFF:
+        _hush(lane.out, channel_of(event))
+        if number == RESET_CONTROLLERS:
+            note_receiver_reset(lane, channel_of(event), PARAMETERS)
 
 
 @micropython.viper
-def _before_reset(lane: ptr32) -> None:
+def _before_reset(lane: Lane) -> None:
     for channel in range(16):
-        _hush(ptr32(lane[Lane.OUT]), channel)
+        _hush(lane.out, channel)
         note_receiver_reset(lane, channel, EVERYTHING)
 
 
 @inline
-def emit(box: ptr32, out: ptr32, lane: ptr32, event: int) -> None:
+def emit(box: Box, out: Out, lane: Lane, event: Event) -> None:
     """Sends one message of the lane that has the output now."""
-    kind = event & 0xF0
+    kind = kind_of(event)
     if kind != SYSEX:
-        page = pages_of(lane)[event & 15]
-        if not page:
-            page = int(give_page(lane, event & 15))
-            if not page:
-                discard_at_output(out, NO_MEMORY)
+        number = lane.pages.numbers[channel_of(event)]
+        if not number:
+            number = give_page(lane, channel_of(event))
+            if not number:
+                discard(out.counts, NO_MEMORY)
                 return
-        pages = ptr8(box[Box.PAGES])
+        page = box.pages.pool[number]
         if kind < KEY_PRESSURE:
-            _set_held(pages, page, event >> 8 & 0x7F, 0 if kind == NOTE_OFF else event >> 16)
+            set_held(page, key_of(event), 0 if kind == NOTE_OFF else value_of(event))
         elif kind == CONTROLLER:
-            _before_controller(lane, pages, page, event)
+            _before_controller(lane, page, event)
         elif kind == BEND:
-            _set_held(pages, page, _BEND_KEY, event & 0xFFFF00 ^ _BEND_CENTRE)
-        elif kind == PROGRAM and is_stale(pages, page, BANK):
-            select_again(lane, event & 15, BANK)
+            set_held(page, BEND_KEY, wide_value_of(event) ^ BEND_CENTRE)
+        elif kind == PROGRAM and is_stale(page.selection, BANK):
+            select_again(lane, channel_of(event), BANK)
     elif event == RESET:
         _before_reset(lane)
     encode(box, out, event)
-
-
-@micropython.viper
-def _held_by_another(out: ptr32, channel: int, key: int) -> bool:
-    box = ptr32(out[Out.BOX])
-    pages = ptr8(box[Box.PAGES])
-    for source in range(box[Box.SOURCE_COUNT]):
-        page = pages_of(ptr32(out[Out.LANES + source]))[channel]
-        if page and is_held(pages, page, key) and not pages[page + Page.HUSHED]:
-            return True
-    return False
-
-
-@inline
-def _undoing(channel: int, key: int) -> int:
-    return channel | (
-        NOTE_OFF | key << 8 | 0x400000
-        if key < 128
-        else BEND | _BEND_CENTRE
-        if key == _BEND_KEY
-        else CONTROLLER | (key - _PEDAL_KEYS) << 8
-    )
-
-
-@micropython.viper
-def undo_next(lane: ptr32, mark: int) -> bool:
-    """Takes a release one step further, sending a message at most. False once it is complete."""
-    out = ptr32(lane[Lane.OUT])
-    pages = ptr8(ptr32(out[Out.BOX])[Box.PAGES])
-    sweep = lane[Lane.SWEEP]
-    while sweep < _SWEEP_END and not pages_of(lane)[sweep >> 5]:
-        sweep = (sweep | 31) + 1
-    if sweep < _SWEEP_END:
-        channel = sweep >> 5
-        page = pages_of(lane)[channel]
-        key = (sweep & 31) << 3
-        while key < Page.HELD_BYTES << 3 and not pages[page + (key >> 3)]:
-            key += 8
-        if key == Page.HELD_BYTES << 3:
-            pages[page + Page.HUSHED] = 0
-            lane[Lane.SWEEP] = (channel + 1) << 5
-            return True
-        lane[Lane.SWEEP] = channel << 5 | key >> 3
-        while not is_held(pages, page, key):
-            key += 1
-        _set_held(pages, page, key, 0)
-        if not _held_by_another(out, channel, key):
-            put_message(out, _undoing(channel, key))
-        return True
-    step = sweep - _SWEEP_END
-    if mark == Mark.PANIC and step < 48:
-        turn = step % 3
-        number = 64 if turn == 0 else _ALL_NOTES_OFF if turn == 1 else _ALL_SOUND_OFF
-        put_message(out, CONTROLLER | step // 3 | number << 8)
-        lane[Lane.SWEEP] = sweep + 1
-        return True
-    lane[Lane.SWEEP] = 0
-    return False
-
-
-@micropython.viper
-def assume_everything_held(lane: ptr32, channel: int) -> None:
-    """For a channel whose record a reset has wiped."""
-    pages = ptr8(ptr32(ptr32(lane[Lane.OUT])[Out.BOX])[Box.PAGES])
-    page = int(give_page(lane, channel))
-    if page:
-        for at in range(page, page + Page.HELD_BYTES - 1):
-            pages[at] = 0xFF
-        pages[page + Page.HELD_BYTES - 1] = _ALL_PEDALS_AND_BEND
-        pages[page + Page.HUSHED] = 1

@@ -1,39 +1,59 @@
-"""Makes records and links in the form that this build of the engine follows."""
+"""Makes arrays. On MicroPython they and all records are cut from one block, which holds no Python object."""
 
-from array import array
 from typing import Any
 
-from fivepin_firmware.portable import VIPER, micropython, ptr8
+from fivepin_firmware.portable import VIPER, const
+from fivepin_firmware.records import Bytes, Halves, Words
+
+_SPARE_BYTES = const(512)
 
 if VIPER:
+    from machine import mem8
     from uctypes import addressof
 
-    @micropython.viper
-    def _clear(block: ptr8, size: int) -> None:
-        for at in range(size):
-            block[at] = 0
+    blocks: list[bytearray] = []  # an address does not keep a block alive
+    _unused = [0, 0]  # from and to
 
-    def record(size: int, typecode: str = "i") -> Any:
-        row: Any = array(typecode, range(size))  # zeros to copy from would leave a hole in the heap
-        _clear(row, size * (4 if typecode == "i" else 2))
-        return row
+    def reserve(size: int) -> None:
+        blocks.append(bytearray(size))
+        _unused[0] = addressof(blocks[-1])
+        _unused[1] = _unused[0] + size
 
-    def records(count: int, size: int, typecode: str = "i") -> Any:
-        """One block for all, and a view of each. The views may be dropped once they are linked."""
-        block = record(count * size, typecode)
-        return block, (memoryview(block)[at : at + size] for at in range(0, count * size, size))
+    def take(size: int) -> Any:
+        """The address of so many zeros, for ever."""
+        size = (size + 3) & ~3
+        if _unused[0] + size > _unused[1]:
+            reserve(max(size, _SPARE_BYTES))
+        _unused[0] += size
+        return _unused[0] - size
 
-    def link(row: Any) -> Any:
-        return addressof(row)
+    def take_started(size: int, starts: bytes) -> Any:
+        """What the build makes of `SomeRecord()`. `starts` has three bytes for each that is not 0."""
+        address = take(size)
+        for at in range(0, len(starts), 3):
+            mem8[address + (starts[at] << 8 | starts[at + 1])] = starts[at + 2]
+        return address
+
+    def new_words(count: int) -> Words:
+        return take(4 * count)  # type: ignore[no-any-return]
+
+    def new_halves(count: int) -> Halves:
+        return take(2 * count)  # type: ignore[no-any-return]
+
+    def new_bytes(count: int) -> Bytes:
+        return take(count)  # type: ignore[no-any-return]
 
 else:
+    from array import array
 
-    def record(size: int, typecode: str = "i") -> Any:
-        return [0] * size
+    def reserve(size: int) -> None:
+        pass
 
-    def records(count: int, size: int, typecode: str = "i") -> Any:
-        block = [record(size) for _ in range(count)]
-        return block, iter(block)
+    def new_words(count: int) -> Words:
+        return [0] * count
 
-    def link(row: Any) -> Any:
-        return row
+    def new_halves(count: int) -> Halves:
+        return array("H", bytes(2 * count))
+
+    def new_bytes(count: int) -> Bytes:
+        return bytearray(count)

@@ -1,6 +1,10 @@
-"""Facts of MIDI 1.0. An event is one message in an integer: status | data 1 << 8 | data 2 << 16."""
+"""Facts of MIDI 1.0, and the names of an event's parts."""
+
+from typing import TypeAlias
 
 from fivepin_firmware.portable import const, inline
+
+Event: TypeAlias = int  # one message: status | data 1 << 8 | data 2 << 16
 
 NOTE_OFF = const(0x80)
 NOTE_ON = const(0x90)
@@ -22,7 +26,81 @@ STOP = const(0xFC)
 SENSING = const(0xFE)
 RESET = const(0xFF)
 
+DATA_ENTRY = const(6)
+FINE = const(32)  # from a controller's MSB to its LSB
+SUSTAIN = const(64)
+SOSTENUTO = const(66)
+HOLD_2 = const(69)
+NRPN_FINE = const(98)
+NRPN_COARSE = const(99)
+RPN_FINE = const(100)
+RPN_COARSE = const(101)
+ALL_SOUND_OFF = const(120)
+RESET_CONTROLLERS = const(121)
+ALL_NOTES_OFF = const(123)
+
+HALF_WAY = const(64)  # a plain release velocity, a pedal that is down, a centred bend
+BEND_CENTRE = const(0x2000)
 EVENT_MASK = const(0xFFFFFF)
+
+
+@inline
+def event_of(status: int, first: int, second: int) -> Event:
+    return status | first << 8 | second << 16
+
+
+@inline
+def status_of(event: Event) -> int:
+    return event & 0xFF
+
+
+@inline
+def kind_of(event: Event) -> int:
+    """Its status without the channel. For any system message that is SYSEX."""
+    return event & 0xF0
+
+
+@inline
+def channel_of(event: Event) -> int:
+    return event & 15
+
+
+@inline
+def key_of(event: Event) -> int:
+    """The first data byte: also a controller's number, a program or a channel's pressure."""
+    return event >> 8 & 0x7F
+
+
+@inline
+def value_of(event: Event) -> int:
+    """The second data byte: a velocity, a controller's value or a key's pressure."""
+    return event >> 16 & 0x7F
+
+
+@inline
+def wide_value_of(event: Event) -> int:
+    """The 14 bits of a bend or a Song Position."""
+    return event >> 8 & 0x7F | event >> 9 & 0x3F80
+
+
+@inline
+def channel_and_key_of(event: Event) -> int:
+    return event & 0x7F0F
+
+
+@inline
+def with_channel(event: Event, channel: int) -> Event:
+    return event >> 4 << 4 | channel
+
+
+@inline
+def with_key(event: Event, key: int) -> Event:
+    return event & ~0xFF00 | key << 8
+
+
+@inline
+def with_value(event: Event, value: int) -> Event:
+    return event & 0xFFFF | value << 16
 
 
 @inline
@@ -35,9 +113,25 @@ def message_length(status: int) -> int:
 
 
 @inline
-def strikes(event: int) -> bool:
+def is_note(event: Event) -> bool:
+    return event & 0xE0 == NOTE_OFF
+
+
+@inline
+def strikes(event: Event) -> bool:
     """Whether it starts a note: a note-on with velocity 0 does not."""
-    return event & 0xF0 == NOTE_ON and event & 0x7F0000 != 0
+    return event & 0xF0 == NOTE_ON and event >> 16 & 0x7F != 0
+
+
+@inline
+def is_pedal(number: int) -> bool:
+    return number == SUSTAIN or number == SOSTENUTO or number == HOLD_2
+
+
+@inline
+def is_realtime(status: int) -> bool:
+    """Whether it may overtake. System Reset keeps its place."""
+    return status >= TICK and status != RESET
 
 
 @inline

@@ -1,9 +1,19 @@
 """A running-status parser of four fields. `Parser` wraps it for use outside the engine."""
 
-from fivepin_firmware.engine.layout import Parse
-from fivepin_firmware.engine.memory import record
-from fivepin_firmware.engine.midi import RESET, SYSEX, SYSEX_END, TICK, TUNE, message_length
-from fivepin_firmware.portable import const, inline, micropython, ptr32
+from fivepin_firmware.engine.midi import (
+    RESET,
+    SYSEX,
+    SYSEX_END,
+    TUNE,
+    Event,
+    is_realtime,
+    key_of,
+    message_length,
+    status_of,
+    value_of,
+)
+from fivepin_firmware.portable import const, inline, micropython
+from fivepin_firmware.records import Record
 
 
 class Expect:
@@ -24,33 +34,46 @@ class Parsed:
     CUT_SYSEX = const(1 << 25)
 
 
+class ParserState(Record):
+    """Where a stream of bytes stands."""
+
+    expect: int = Expect.NOTHING  # what a data byte would be
+    status: int
+    partial: Event  # the unfinished message, or 0
+    after: int  # `expect` once it is finished
+
+
 @inline
-def forget(parser: ptr32) -> int:
+def forget(parser: ParserState) -> int:
     """Clears running status, and says what that has cut short."""
     cut = 0
-    if parser[Parse.PARTIAL]:
+    if parser.partial:
         cut = Parsed.CUT_MESSAGE
-    elif parser[Parse.EXPECT] == Expect.SYSEX:
+    elif parser.expect == Expect.SYSEX:
         cut = Parsed.CUT_SYSEX
-    parser[Parse.PARTIAL] = 0
-    parser[Parse.EXPECT] = Expect.NOTHING
+    parser.partial = 0
+    parser.expect = Expect.NOTHING
     return cut
 
 
 @inline
-def _parse_status(parser: ptr32, byte: int) -> int:
-    if byte >= TICK and byte != RESET:
+def _parse_status(parser: ParserState, byte: int) -> int:
+    if byte < SYSEX and not parser.partial and parser.expect != Expect.SYSEX:  # the usual case, in short
+        parser.expect = parser.after = Expect.ONLY if message_length(byte) == 2 else Expect.FIRST
+        parser.status = parser.partial = byte
+        return 0
+    if is_realtime(byte):
         return Parsed.UNDEFINED if byte & 3 == 1 else byte  # F9 and FD
     cut = forget(parser)
     if byte == SYSEX:
-        parser[Parse.EXPECT] = Expect.SYSEX
+        parser.expect = Expect.SYSEX
         return cut | byte
     if byte < 0xF4:
         expect = Expect.FIRST if message_length(byte) == 3 else Expect.ONLY
-        parser[Parse.EXPECT] = expect
-        parser[Parse.AFTER] = expect if byte < SYSEX else Expect.NOTHING
-        parser[Parse.STATUS] = byte
-        parser[Parse.PARTIAL] = byte
+        parser.expect = expect
+        parser.after = expect if byte < SYSEX else Expect.NOTHING
+        parser.status = byte
+        parser.partial = byte
         return cut
     if byte == SYSEX_END and cut == Parsed.CUT_SYSEX:
         return byte
@@ -58,33 +81,33 @@ def _parse_status(parser: ptr32, byte: int) -> int:
 
 
 @inline
-def parse(parser: ptr32, byte: int) -> int:
+def parse(parser: ParserState, byte: int) -> int:
     """The event that this byte completes, one of `Parsed`, or 0. Does not allocate."""
     if byte & 0x80:
         return _parse_status(parser, byte)
-    expect = parser[Parse.EXPECT]
+    expect = parser.expect
     if expect == Expect.FIRST:
-        parser[Parse.PARTIAL] = parser[Parse.STATUS] | byte << 8
-        parser[Parse.EXPECT] = Expect.SECOND
+        parser.partial = parser.status | byte << 8
+        parser.expect = Expect.SECOND
         return 0
     if expect == Expect.SECOND:
-        event = parser[Parse.PARTIAL] | byte << 16
+        event = parser.partial | byte << 16
     elif expect == Expect.ONLY:
-        event = parser[Parse.STATUS] | byte << 8
+        event = parser.status | byte << 8
     else:
         return Parsed.SYSEX_DATA | byte << 8 if expect else Parsed.NO_STATUS
-    parser[Parse.PARTIAL] = 0
-    parser[Parse.EXPECT] = parser[Parse.AFTER]
+    parser.partial = 0
+    parser.expect = parser.after
     return event
 
 
 @micropython.viper
-def _parse_byte(parser: ptr32, byte: int) -> int:
+def _parse_byte(parser: ParserState, byte: int) -> int:
     return parse(parser, byte)
 
 
-def event_bytes(event: int) -> bytes:
-    return bytes((event & 0xFF, event >> 8 & 0x7F, event >> 16 & 0x7F))[: message_length(event & 0xFF)]
+def event_bytes(event: Event) -> bytes:
+    return bytes((status_of(event), key_of(event), value_of(event)))[: message_length(status_of(event))]
 
 
 class Parser:
@@ -96,7 +119,7 @@ class Parser:
 
     def __init__(self, sysex_limit: int = 1 << 24) -> None:
         self.discarded = 0
-        self._state = record(Parse.SIZE)
+        self._state = ParserState()
         self._sysex = bytearray()
         self._sysex_limit = sysex_limit
 
@@ -104,7 +127,7 @@ class Parser:
         messages: list[bytes] = []
         for byte in data:
             event = _parse_byte(self._state, byte)
-            status = event & 0xFF
+            status = status_of(event)
             if event & Parsed.CUT_MESSAGE:
                 self.discarded += 1
             if event & Parsed.CUT_SYSEX or status == SYSEX_END:

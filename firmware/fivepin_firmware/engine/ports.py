@@ -1,40 +1,33 @@
-"""Small things that are done to any port."""
+"""How ports are numbered, and sets of them."""
 
-from fivepin_firmware.engine.layout import Box, Out, Source
-from fivepin_firmware.portable import inline, micropython, ptr32
-from fivepin_firmware.protocol import COUNTER_MASK
+from __future__ import annotations
 
+from typing import TYPE_CHECKING, TypeAlias
 
-@inline
-def add_discards(discards: ptr32, reason: int, count: int) -> None:
-    discards[reason] = (discards[reason] + count) & COUNTER_MASK
+from fivepin_firmware.portable import const, inline
 
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Box, Source
 
-@micropython.viper
-def _count(discards: ptr32, reason: int) -> None:
-    add_discards(discards, reason, 1)
+Ports: TypeAlias = int  # a bit for each source, or for each output
 
-
-@inline
-def discard_at_source(source: ptr32, reason: int) -> None:
-    _count(ptr32(source[Source.DISCARDS]), reason)
+SCRIPT_SLOTS = const(4)
+MOST_SOURCES = const(17 + SCRIPT_SLOTS)
+MOST_OUTPUTS = const(17)
 
 
-@inline
-def discard_at_output(out: ptr32, reason: int) -> None:
-    _count(ptr32(out[Out.DISCARDS]), reason)
+class Kind:
+    DIN = const(0)
+    USB = const(1)
+    OWN = const(2)
 
 
 @inline
-def source_at(box: ptr32, index: int) -> ptr32:
-    return ptr32(ptr32(box[Box.SOURCES])[index])
+def includes(ports: Ports, index: int) -> bool:
+    return ports >> index & 1 != 0
 
 
 @inline
-def output_at(box: ptr32, index: int) -> ptr32:
-    return ptr32(ptr32(box[Box.OUTPUTS])[index])
-
-
-@inline
-def own_source(box: ptr32) -> ptr32:
-    return source_at(box, box[Box.PAIRS] << 1)
+def own_source(box: Box) -> Source:
+    """The box's clock, which also sends its replies."""
+    return box.sources[box.port_count]

@@ -1,94 +1,139 @@
 """Puts tables and presets into effect. A preset is only a set of offsets, so switching is quick."""
 
-from fivepin_firmware.engine.layout import SCRIPT_SLOTS, Box, Chore, Kind, Lane, Out, Source
-from fivepin_firmware.engine.mailbox import PRESET_CHOSEN, post
-from fivepin_firmware.engine.overload import REFUSE_AFTER_US, THIN_AFTER_US
-from fivepin_firmware.engine.ports import output_at, source_at
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.backlog import set_byte_time
+from fivepin_firmware.engine.dumps import set_sysex_gap
+from fivepin_firmware.engine.encoder import allow_running_status
+from fivepin_firmware.engine.mailbox import tell_scripts_of_preset
+from fivepin_firmware.engine.ports import Kind, Ports
 from fivepin_firmware.engine.release import release
+from fivepin_firmware.engine.sensing import want_keep_alive
 from fivepin_firmware.engine.table_format import Follows, Head, Options, Preset, Routing
+from fivepin_firmware.engine.tempo import set_tempo
 from fivepin_firmware.engine.ticks import BYTE_US
-from fivepin_firmware.portable import inline, micropython, ptr16, ptr32
+from fivepin_firmware.engine.transmitter import set_byte_gap
+from fivepin_firmware.portable import inline, micropython
+from fivepin_firmware.records import Byte, Record, Tables, size_of
+
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Box, Source
+
+
+class ActivePreset(Record):
+    """The tables in use, and the place in them."""
+
+    tables: Tables
+    ranked: int  # whether any route has a priority
+    number: int
+    with_computer: int  # the one to go back to when a computer comes
+    rejected: bool  # a setup was turned down, for the panel to show
+
+
+class Routes(Record):
+    """One source's routes in the active preset."""
+
+    plain: Ports  # its outputs, if its channel messages need no look-up and no special care
+    offset: int  # of its Routing; 0 while it is muted
+    selects_with: int  # the status byte that picks a preset, or 0
+    reach: Ports  # every output that its routes lead to
+    scripts: int  # a bit for each slot that it feeds
+    signature: int  # equal routes have equal ones, and no routes have 0
+
+
+class Rank(Record):
+    """Which of the waiting lanes goes first."""
+
+    priority: Byte
 
 
 @inline
-def preset_offset(box: ptr32) -> int:
-    return ptr16(box[Box.TABLES])[Head.PRESETS + box[Box.PRESET]]
+def reach_everything(source: Source) -> None:
+    """The box's own sources also play test notes and scripts' results, on any output."""
+    source.routes.reach = (1 << source.box.port_count) - 1
 
 
 @inline
-def preset_count(box: ptr32) -> int:
-    return ptr16(box[Box.TABLES])[Head.PRESET_COUNT]
+def note_rejection(box: Box, rejected: bool) -> None:
+    box.preset.rejected = rejected
+
+
+@inline
+def preset_count(box: Box) -> int:
+    return Head.at(box.preset.tables, 0).preset_count
+
+
+@inline
+def active_preset(box: Box, tables: Tables) -> Preset:
+    return Preset.at(tables, Head.at(tables, 0).presets[box.preset.number])
 
 
 @micropython.viper
-def attach_routes(source: ptr32) -> None:
-    box = ptr32(source[Source.BOX])
-    tables = ptr16(box[Box.TABLES])
-    routing = tables[preset_offset(box) + Preset.SOURCES + source[Source.INDEX]]
-    muted = box[Box.MUTED] & source[Source.BIT]
-    signature = tables[routing + Routing.SIGNATURE] | tables[routing + Routing.SIGNATURE + 1] << 15
-    if muted:
-        signature = 0
-    if signature != source[Source.SIGNATURE]:
+def attach_routes(source: Source) -> None:
+    box = source.box
+    tables = box.preset.tables
+    routes = source.routes
+    offset = active_preset(box, tables).routings[source.index]
+    routing = Routing.at(tables, offset)
+    muted = box.watch.muted & source.bit
+    signature = 0 if muted else routing.signature_low | routing.signature_high << 15
+    if signature != routes.signature:
         release(source)
-        source[Source.SIGNATURE] = signature
-        if source[Source.KIND] != Kind.OWN:  # which also plays test notes, on any output
-            source[Source.REACH] = tables[routing + Routing.REACH]
-        planes = routing + Routing.PRIORITY
-        for output in range(box[Box.PAIRS] << 1):
+        routes.signature = signature
+        if source.kind != Kind.OWN:
+            routes.reach = routing.reach
+        for output in range(box.port_count):
             priority = 0
             for plane in range(3):
-                priority |= (tables[planes + plane] >> output & 1) << plane
-            ptr32(source[Source.LANES + output])[Lane.PRIORITY] = priority
-    source[Source.SELECT] = 0
-    if tables[Head.SELECT_SOURCE] == source[Source.INDEX] and not muted:
-        source[Source.SELECT] = tables[Head.SELECT_STATUS]
-    source[Source.SCRIPTS] = tables[routing + Routing.SCRIPTS]
-    source[Source.ROUTING] = 0 if muted else routing
-    special = muted | source[Source.SELECT] | source[Source.WATCHED]
-    source[Source.PLAIN] = 0 if special else tables[routing + Routing.PLAIN]
+                priority |= (routing.priority[plane] >> output & 1) << plane
+            source.lanes[output].rank.priority = priority
+    head = Head.at(tables, 0)
+    routes.selects_with = head.select_status if head.select_source == source.index and not muted else 0
+    routes.scripts = routing.scripts
+    routes.offset = 0 if muted else offset
+    routes.plain = 0 if muted or routes.selects_with or source.watched.shown else routing.plain
 
 
 @micropython.viper
-def choose_preset(box: ptr32, preset: int) -> bool:
+def choose_preset(box: Box, number: int) -> bool:
     """False if there is no such preset. Only sources whose routes differ are released."""
-    tables = ptr16(box[Box.TABLES])
-    if preset >= preset_count(box):
+    tables = box.preset.tables
+    if number >= preset_count(box):
         return False
-    box[Box.PRESET] = preset
-    box[Box.RANKED] = tables[preset_offset(box) + Preset.RANKED]
-    for index in range(box[Box.SOURCE_COUNT] - SCRIPT_SLOTS):
-        attach_routes(source_at(box, index))
-    post(ptr32(box[Box.SCRIPT_INBOX]), PRESET_CHOSEN, preset)
-    box[Box.CHORES] |= Chore.SCRIPTS
+    box.preset.number = number
+    box.preset.ranked = active_preset(box, tables).ranked
+    for index in range(box.port_count + 1):
+        attach_routes(box.sources[index])
+    tell_scripts_of_preset(box, number)
     return True
 
 
 @micropython.viper
-def apply_tables(box: ptr32) -> None:
-    tables = ptr16(box[Box.TABLES])
-    for output in range(box[Box.PAIRS]):
-        out = output_at(box, output)
-        options = tables[Head.OPTIONS] + output * Options.SIZE
-        out[Out.RUNNING_MASK] = 0xFF if tables[options + Options.RUNNING_STATUS] else 0
-        out[Out.RUNNING] &= out[Out.RUNNING_MASK]
-        out[Out.SENSING] = tables[options + Options.ACTIVE_SENSING]
-        out[Out.SYSEX_GAP] = tables[options + Options.SYSEX_GAP_MS] * 1000
-        out[Out.BYTE_GAP] = tables[options + Options.BYTE_GAP_US]
-        out[Out.THIN_AT] = THIN_AFTER_US // (BYTE_US + out[Out.BYTE_GAP])
-        out[Out.REFUSE_AT] = REFUSE_AFTER_US // (BYTE_US + out[Out.BYTE_GAP])
-    box[Box.TEMPO] = tables[Head.TEMPO]
-    box[Box.TICK_FRACTION] = 0
-    box[Box.COMPUTER_PRESET] = tables[Head.ATTACHED]
-    choose_preset(box, tables[Head.ATTACHED if box[Box.COMPUTER] else Head.ALONE])
+def apply_tables(box: Box, tables: Tables) -> None:
+    box.preset.tables = tables
+    head = Head.at(tables, 0)
+    for output in range(box.pairs):
+        out = box.outputs[output]
+        options = Options.at(tables, head.options + output * size_of(Options))
+        allow_running_status(out, options.running_status)
+        want_keep_alive(out, options.active_sensing)
+        set_sysex_gap(out, options.sysex_gap_ms * 1000)
+        set_byte_gap(out, options.byte_gap_us)
+        set_byte_time(out, BYTE_US + options.byte_gap_us)
+    set_tempo(box, head.tempo)
+    box.preset.with_computer = head.attached
+    choose_preset(box, head.attached if box.computer.present else head.alone)
 
 
 @micropython.viper
-def follow_computer(box: ptr32) -> None:
-    tables = ptr16(box[Box.TABLES])
-    if box[Box.COMPUTER]:
-        if tables[Head.FOLLOWS] & Follows.ARRIVAL:
-            choose_preset(box, box[Box.COMPUTER_PRESET])
-    elif tables[Head.FOLLOWS] & Follows.DEPARTURE:
-        box[Box.COMPUTER_PRESET] = box[Box.PRESET]
-        choose_preset(box, tables[Head.ALONE])
+def follow_computer(box: Box) -> None:
+    tables = box.preset.tables
+    head = Head.at(tables, 0)
+    if box.computer.present:
+        if head.follows & Follows.ARRIVAL:
+            choose_preset(box, box.preset.with_computer)
+    elif head.follows & Follows.DEPARTURE:
+        box.preset.with_computer = box.preset.number
+        choose_preset(box, head.alone)

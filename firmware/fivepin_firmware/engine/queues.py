@@ -1,127 +1,161 @@
 """Each lane's queue: a linked list of nodes from one pool, so that memory goes where the jam is."""
 
-from fivepin_firmware.engine.layout import Blocked, Box, Lane, Mark, Out
-from fivepin_firmware.engine.midi import SYSEX
-from fivepin_firmware.portable import const, inline, micropython, ptr16, ptr32
+from __future__ import annotations
 
-COST_SHIFT = const(24)  # a queued message carries the bytes that it adds to its output's backlog
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.memory import new_halves, new_words
+from fivepin_firmware.engine.work import block, unblock, wake
+from fivepin_firmware.portable import const, inline, micropython
+from fivepin_firmware.records import Half, Halves, Record, Words
+
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Box, Lane, Out
+
+NODE_BYTES = const(6)
 _SHORT_QUEUE = const(32)
 
 
+class Nodes(Record):
+    """The pool. A node is a place in both arrays, and node 0 stands for none."""
+
+    entries: Words  # an event with its cost, a dump's place, or a mark
+    following: Halves
+    free: int = 1
+    free_count: int
+    size: int
+    kept_for_marks: int
+
+
+class Queue(Record):
+    """What waits on one lane."""
+
+    first: Half
+    last: Half
+    length: Half
+
+
+def make_nodes(box: Box, size: int) -> None:
+    box.nodes.entries = new_words(size)
+    box.nodes.following = new_halves(size)
+    _chain_nodes(box, size)
+
+
+@micropython.viper
+def _chain_nodes(box: Box, size: int) -> None:
+    nodes = box.nodes
+    nodes.size = size
+    nodes.free_count = size - 1
+    nodes.kept_for_marks = box.source_count * box.output_count
+    for node in range(size - 1):
+        nodes.following[node] = node + 1
+
+
 @inline
-def has_memory(box: ptr32, lane: ptr32) -> bool:
+def has_memory(box: Box, lane: Lane) -> bool:
     """The last eighth of the pool is for short queues, and the last nodes are for release marks."""
-    return box[Box.FREE_COUNT] > box[Box.SOURCE_COUNT] * box[Box.OUTPUT_COUNT] + (
-        0 if lane[Lane.COUNT] < _SHORT_QUEUE else box[Box.NODE_COUNT] >> 3
+    return box.nodes.free_count > box.nodes.kept_for_marks + (
+        0 if lane.queue.length < _SHORT_QUEUE else box.nodes.size >> 3
     )
 
 
 @inline
-def take_node(box: ptr32, event: int, following: int) -> int:
-    links = ptr16(box[Box.NEXT])
-    node = box[Box.FREE]
-    box[Box.FREE] = links[node]
-    box[Box.FREE_COUNT] -= 1
-    links[node] = following
-    ptr32(box[Box.EVENTS])[node] = event
+def has_plenty(box: Box) -> bool:
+    return box.nodes.free_count > box.nodes.size >> 1
+
+
+@inline
+def take_node(box: Box, entry: int, following: int) -> int:
+    nodes = box.nodes
+    node = nodes.free
+    nodes.free = nodes.following[node]
+    nodes.free_count -= 1
+    nodes.following[node] = following
+    nodes.entries[node] = entry
     return node
 
 
 @inline
-def free_node(box: ptr32, node: int) -> int:
+def free_node(box: Box, node: int) -> int:
     """Returns the node that followed it."""
-    links = ptr16(box[Box.NEXT])
-    following = links[node]
-    links[node] = box[Box.FREE]
-    box[Box.FREE] = node
-    box[Box.FREE_COUNT] += 1
+    nodes = box.nodes
+    following = nodes.following[node]
+    nodes.following[node] = nodes.free
+    nodes.free = node
+    nodes.free_count += 1
     return following
 
 
 @inline
-def append(box: ptr32, out: ptr32, lane: ptr32, event: int) -> None:
-    node = take_node(box, event, 0)
-    if lane[Lane.COUNT]:
-        ptr16(box[Box.NEXT])[lane[Lane.LAST]] = node
+def entry_at(box: Box, node: int) -> int:
+    return box.nodes.entries[node]
+
+
+@inline
+def node_after(box: Box, node: int) -> int:
+    return box.nodes.following[node]
+
+
+@inline
+def replace_entry(box: Box, node: int, entry: int) -> None:
+    """0 cancels it, and then `close_up` must follow."""
+    box.nodes.entries[node] = entry
+
+
+@inline
+def chain(box: Box, node: int, following: int) -> None:
+    box.nodes.following[node] = following
+
+
+@inline
+def append(box: Box, out: Out, lane: Lane, entry: int) -> None:
+    node = take_node(box, entry, 0)
+    if lane.queue.length:
+        box.nodes.following[lane.queue.last] = node
     else:
-        lane[Lane.FIRST] = node
-    lane[Lane.LAST] = node
-    lane[Lane.COUNT] += 1
-    out[Out.BLOCKED] |= lane[Lane.BIT]
-    box[Box.BUSY] |= out[Out.BIT]
+        lane.queue.first = node
+    lane.queue.last = node
+    lane.queue.length += 1
+    block(out, lane.bit)
+    wake(box, out.bit)
 
 
 @micropython.viper
-def enqueue(box: ptr32, lane: ptr32, event: int) -> None:
-    append(box, ptr32(lane[Lane.OUT]), lane, event)
+def enqueue(box: Box, lane: Lane, entry: int) -> None:
+    append(box, lane.out, lane, entry)
 
 
 @inline
-def first_event(box: ptr32, lane: ptr32) -> int:
-    return ptr32(box[Box.EVENTS])[lane[Lane.FIRST]]
+def first_entry(box: Box, lane: Lane) -> int:
+    return box.nodes.entries[lane.queue.first]
 
 
 @inline
-def drop_first(box: ptr32, out: ptr32, lane: ptr32) -> None:
-    following = free_node(box, lane[Lane.FIRST])
-    lane[Lane.FIRST] = following
-    lane[Lane.COUNT] -= 1
+def drop_first(box: Box, out: Out, lane: Lane) -> None:
+    following = free_node(box, lane.queue.first)
+    lane.queue.first = following
+    lane.queue.length -= 1
     if not following:
-        out[Out.BLOCKED] &= ~lane[Lane.BIT]
+        unblock(out, lane.bit)
 
 
 @micropython.viper
-def mark_release(box: ptr32, lane: ptr32, mark: int) -> None:
-    """Always succeeds: marks in a row become one, and the pool keeps a node for each lane."""
-    events = ptr32(box[Box.EVENTS])
-    if lane[Lane.COUNT] and events[lane[Lane.LAST]] <= Mark.PANIC:
-        if mark == Mark.PANIC:
-            events[lane[Lane.LAST]] = mark
-        if lane[Lane.COUNT] == 1:
-            lane[Lane.SWEEP] = 0
-    else:
-        enqueue(box, lane, mark)
-
-
-@inline
-def strike_out_message(events: ptr32, out: ptr32, node: int) -> None:
-    out[Out.BACKLOG] -= events[node] >> COST_SHIFT
-    events[node] = 0
-
-
-@micropython.viper
-def strike_out(box: ptr32, lane: ptr32, node: int) -> None:
-    """Cancels one entry. `close_up` must follow."""
-    events = ptr32(box[Box.EVENTS])
-    if events[node] & 0xFF == SYSEX:
-        lane[Lane.DUMPS] -= 1
-        events[node] = 0
-    else:
-        strike_out_message(events, ptr32(lane[Lane.OUT]), node)
-
-
-@micropython.viper
-def close_up(box: ptr32, lane: ptr32) -> None:
-    events = ptr32(box[Box.EVENTS])
-    links = ptr16(box[Box.NEXT])
+def close_up(box: Box, lane: Lane) -> None:
+    """Frees the nodes whose entries are cancelled."""
+    queue = lane.queue
     kept = 0
-    node = lane[Lane.FIRST]
+    node = queue.first
     while node:
-        if events[node]:
+        if entry_at(box, node):
             kept = node
-            node = links[node]
+            node = node_after(box, node)
             continue
         node = free_node(box, node)
-        lane[Lane.COUNT] -= 1
+        queue.length -= 1
         if kept:
-            links[kept] = node
+            chain(box, kept, node)
         else:
-            lane[Lane.FIRST] = node
-    lane[Lane.LAST] = kept
+            queue.first = node
+    queue.last = kept
     if not kept:
-        ptr32(lane[Lane.OUT])[Out.BLOCKED] &= ~lane[Lane.BIT]
-
-
-@inline
-def others_wait(out: ptr32) -> bool:
-    return out[Out.BLOCKED] & Blocked.WAITING != 0
+        unblock(lane.out, lane.bit)

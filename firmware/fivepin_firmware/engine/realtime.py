@@ -1,108 +1,204 @@
 """Real-time bytes overtake the queues, and one source at a time drives an output's clock and time code."""
 
-from fivepin_firmware.engine.encoder import has_room, put_message
-from fivepin_firmware.engine.layout import Blocked, Box, Lane, Out, Source
-from fivepin_firmware.engine.midi import CONTINUE, RESET, SENSING, START, STOP, TICK, is_cue
-from fivepin_firmware.engine.ports import discard_at_output
-from fivepin_firmware.engine.queues import append, close_up, enqueue, has_memory
-from fivepin_firmware.engine.ticks import since
-from fivepin_firmware.portable import const, inline, micropython, ptr16, ptr32
-from fivepin_firmware.protocol import COUNTER_MASK, NO_COMPUTER, NO_MEMORY, NOT_OWNER
+from __future__ import annotations
 
-OWNERSHIP_US = const(500_000)
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.counts import discard
+from fivepin_firmware.engine.encoder import has_room, put_message
+from fivepin_firmware.engine.midi import (
+    CONTINUE,
+    SENSING,
+    START,
+    STOP,
+    TICK,
+    Event,
+    is_cue,
+    is_realtime,
+    status_of,
+)
+from fivepin_firmware.engine.ports import Ports
+from fivepin_firmware.engine.queues import close_up, enqueue, entry_at, has_memory, node_after, replace_entry
+from fivepin_firmware.engine.ticks import Micros, since
+from fivepin_firmware.engine.work import Blocked, block, unblock
+from fivepin_firmware.portable import const, inline, micropython
+from fivepin_firmware.protocol import COUNTER_MASK, NO_COMPUTER, NO_MEMORY, NOT_OWNER
+from fivepin_firmware.records import Half, Link, Record
+
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Lane, Out, Source
+
 SKIPPED_TICK = const(TICK | 1 << 8)  # one that a divider holds back: it still keeps the output's clock
+_OWNERSHIP_US = const(500_000)
+_TICKS_WRAP = const(465_585_120)  # a multiple of 1 to 22, 24, 32, 48 and 96, so those dividers keep step
+
+
+class Pulse(Record):
+    """One source's clock."""
+
+    ticks: int  # since its last Start
+    ticking: bool
+    ticked_at: Micros
+
+
+class Owner(Record):
+    """The source that drives one output's clock, or its time code."""
+
+    bit: Ports
+    heard_at: Micros
+
+
+class Starts(Record):
+    """Numbers the Starts and Continues of one output, to tell whose came last."""
+
+    last: int
+    owners: int
+
+
+class Cues(Record):
+    """What a lane's Start has to wait for, and what waits."""
+
+    queued: Half
+    behind: Half  # real-time bytes
+    started: int  # the number of its Start, until it ticks
+
+
+class Cue(Record):
+    """The cue that is leaving one output."""
+
+    lane: Link[Lane]
+
+
+@inline
+def restart_pulse(source: Source) -> None:
+    source.pulse.ticks = 0
+
+
+@inline
+def count_tick(source: Source) -> None:
+    ticks = source.pulse.ticks + 1
+    source.pulse.ticks = ticks if ticks < _TICKS_WRAP else 0
+    source.pulse.ticking = True
+    source.pulse.ticked_at = source.box.now
+
+
+@inline
+def age_pulse(source: Source, now: Micros) -> None:
+    if source.pulse.ticking and since(now, source.pulse.ticked_at) >= _OWNERSHIP_US:
+        source.pulse.ticking = False
+
+
+@inline
+def _is_owned(owner: Owner, now: Micros) -> bool:
+    return owner.bit != 0 and since(now, owner.heard_at) < _OWNERSHIP_US
+
+
+@inline
+def age_owner(owner: Owner, now: Micros) -> None:
+    if owner.bit and not _is_owned(owner, now):
+        owner.bit = 0
 
 
 @micropython.viper
-def send_express(out: ptr32, byte: int) -> None:
-    box = ptr32(out[Out.BOX])
-    express = ptr32(out[Out.EXPRESS])
-    if out[Out.BLOCKED] & Blocked.DEAF:
-        discard_at_output(out, NO_COMPUTER)
-    elif out[Out.CABLE] and not express[Lane.COUNT] and has_room(box, out):
+def send_express(out: Out, byte: int) -> None:
+    box = out.box
+    if out.gate.blocked & Blocked.DEAF:
+        discard(out.counts, NO_COMPUTER)
+    elif out.packing.cable and not out.express.queue.length and has_room(box, out):
         put_message(out, byte)
-    elif has_memory(box, express):
-        append(box, out, express, byte)
+    elif has_memory(box, out.express):
+        enqueue(box, out.express, byte)
     else:
-        discard_at_output(out, NO_MEMORY)
+        discard(out.counts, NO_MEMORY)
 
 
 @inline
-def _has_clock(out: ptr32, now: int) -> bool:
-    return out[Out.CLOCK_OWNER] != 0 and since(now, out[Out.CLOCK_AT]) < OWNERSHIP_US
-
-
-@inline
-def _takes_clock(out: ptr32, lane: ptr32, now: int) -> bool:
-    started = lane[Lane.STARTED]
-    lane[Lane.STARTED] = 0
-    if started > out[Out.OWNERS_START] or not _has_clock(out, now):
-        out[Out.CLOCK_OWNER] = lane[Lane.BIT]
-        out[Out.OWNERS_START] = started
-    if out[Out.CLOCK_OWNER] != lane[Lane.BIT]:
+def _takes_clock(out: Out, lane: Lane, now: Micros) -> bool:
+    started = lane.cues.started
+    lane.cues.started = 0
+    if started > out.starts.owners or not _is_owned(out.clock, now):
+        out.clock.bit = lane.bit
+        out.starts.owners = started
+    if out.clock.bit != lane.bit:
         return False
-    out[Out.CLOCK_AT] = now
+    out.clock.heard_at = now
     return True
 
 
 @micropython.viper
-def send_realtime(lane: ptr32, event: int) -> None:
+def send_realtime(lane: Lane, event: Event) -> None:
     """F8 to FE, or SKIPPED_TICK."""
-    out = ptr32(lane[Lane.OUT])
-    box = ptr32(out[Out.BOX])
-    now = box[Box.NOW]
-    behind = lane[Lane.BEHIND]
-    if event & 0xFF == TICK:
+    out = lane.out
+    box = out.box
+    now = box.now
+    behind = lane.cues.behind
+    if status_of(event) == TICK:
         owner = _takes_clock(out, lane, now)
         if event != TICK:
             return
         if not owner:
-            discard_at_output(out, NOT_OWNER)
+            discard(out.counts, NOT_OWNER)
             return
     elif event == START or event == CONTINUE:
-        out[Out.STARTS] = (out[Out.STARTS] + 1) & COUNTER_MASK
-        lane[Lane.STARTED] = out[Out.STARTS]
-        behind |= lane[Lane.CUES]
-    elif event == STOP and out[Out.CLOCK_OWNER] != lane[Lane.BIT] and _has_clock(out, now):
-        source = ptr32(lane[Lane.SOURCE])
-        if source[Source.TICKING] and since(now, source[Source.TICKED_AT]) < OWNERSHIP_US:
-            discard_at_output(out, NOT_OWNER)
+        out.starts.last = (out.starts.last + 1) & COUNTER_MASK
+        lane.cues.started = out.starts.last
+        behind |= lane.cues.queued
+    elif event == STOP and out.clock.bit != lane.bit and _is_owned(out.clock, now):
+        pulse = lane.source.pulse
+        if pulse.ticking and since(now, pulse.ticked_at) < _OWNERSHIP_US:
+            discard(out.counts, NOT_OWNER)
             return
-    if not behind or event == SENSING or out[Out.BLOCKED] & Blocked.DEAF:
+    if not behind or event == SENSING or out.gate.blocked & Blocked.DEAF:
         send_express(out, event)
     elif has_memory(box, lane):
         enqueue(box, lane, event)
-        lane[Lane.BEHIND] += 1
+        lane.cues.behind += 1
     else:
-        discard_at_output(out, NO_MEMORY)
+        discard(out.counts, NO_MEMORY)
+
+
+@inline
+def note_cue(lane: Lane) -> None:
+    lane.cues.queued += 1
+
+
+@inline
+def forget_cues(lane: Lane) -> None:
+    lane.cues.queued = 0
+    lane.cues.behind = 0
+
+
+@inline
+def cue_is_leaving(out: Out, lane: Lane) -> None:
+    out.cue.lane = lane
+    block(out, Blocked.CUED)
 
 
 @micropython.viper
-def cue_has_left(lane: ptr32) -> None:
+def cue_has_left(out: Out) -> None:
     """The real-time bytes that waited for it, and for no later cue, now overtake the rest."""
-    out = ptr32(lane[Lane.OUT])
-    box = ptr32(out[Out.BOX])
-    events = ptr32(box[Box.EVENTS])
-    lane[Lane.CUES] -= 1
-    node = lane[Lane.FIRST]
-    while node and lane[Lane.BEHIND] and not is_cue(events[node] & 0xFF):
-        status = events[node] & 0xFF
-        if status >= TICK and status != RESET:
-            events[node] = 0
-            lane[Lane.BEHIND] -= 1
+    box = out.box
+    lane = out.cue.lane
+    unblock(out, Blocked.CUED)
+    lane.cues.queued -= 1
+    node = lane.queue.first
+    while node and lane.cues.behind and not is_cue(status_of(entry_at(box, node))):
+        status = status_of(entry_at(box, node))
+        if is_realtime(status):
+            replace_entry(box, node, 0)
+            lane.cues.behind -= 1
             send_express(out, status)
-        node = ptr16(box[Box.NEXT])[node]
+        node = node_after(box, node)
     close_up(box, lane)
 
 
 @micropython.viper
-def takes_time_code(lane: ptr32) -> bool:
-    out = ptr32(lane[Lane.OUT])
-    now = ptr32(out[Out.BOX])[Box.NOW]
-    owner = out[Out.CODE_OWNER]
-    if owner and owner != lane[Lane.BIT] and since(now, out[Out.CODE_AT]) < OWNERSHIP_US:
-        discard_at_output(out, NOT_OWNER)
+def takes_time_code(lane: Lane) -> bool:
+    out = lane.out
+    now = out.box.now
+    if out.time_code.bit != lane.bit and _is_owned(out.time_code, now):
+        discard(out.counts, NOT_OWNER)
         return False
-    out[Out.CODE_OWNER] = lane[Lane.BIT]
-    out[Out.CODE_AT] = now
+    out.time_code.bit = lane.bit
+    out.time_code.heard_at = now
     return True

@@ -1,95 +1,104 @@
 """Releasing a source undoes what it has left on. Panic releases them all."""
 
-from fivepin_firmware.engine.dumps import close_dump, cut_dump
-from fivepin_firmware.engine.layout import SCRIPT_SLOTS, Box, Chore, Lane, Mark, Out, Parse, Source
-from fivepin_firmware.engine.ledger import assume_everything_held
-from fivepin_firmware.engine.mailbox import Mail
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.backlog import cancel_message
+from fivepin_firmware.engine.counts import discard
+from fivepin_firmware.engine.dumps import cancel_dump, close_dump, cut_dump
+from fivepin_firmware.engine.mailbox import make_scripts_start_afresh, tell_script
 from fivepin_firmware.engine.merger import abandon_claims
-from fivepin_firmware.engine.midi import SYSEX, strikes
+from fivepin_firmware.engine.midi import SYSEX, status_of, strikes
 from fivepin_firmware.engine.overload import forget_refusals
+from fivepin_firmware.engine.pages import assume_everything_held
 from fivepin_firmware.engine.parser import Expect, Parsed, forget
-from fivepin_firmware.engine.ports import (
-    discard_at_output,
-    discard_at_source,
-    output_at,
-    own_source,
-    source_at,
-)
-from fivepin_firmware.engine.queues import close_up, mark_release, strike_out
-from fivepin_firmware.engine.router import tell_script
-from fivepin_firmware.portable import micropython, ptr16, ptr32
+from fivepin_firmware.engine.ports import SCRIPT_SLOTS, Ports, includes, own_source
+from fivepin_firmware.engine.queues import close_up, entry_at, node_after
+from fivepin_firmware.engine.undoing import Mark, mark_release
+from fivepin_firmware.portable import micropython
 from fivepin_firmware.protocol import REFUSED, SYSEX_CUT, UNFINISHED
+from fivepin_firmware.records import Record
+
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Box, Lane, Source
+
+
+class LastRelease(Record):
+    """How many messages a source had sent when it was last released."""
+
+    messages: int
 
 
 @micropython.viper
-def release(source: ptr32) -> None:
+def release(source: Source) -> None:
     """Leaves running status alone: the player may well be in the middle of a phrase."""
-    box = ptr32(source[Source.BOX])
-    if source[Parse.EXPECT] == Expect.SYSEX and source[Source.DUMP_OUTPUTS]:
-        discard_at_source(source, SYSEX_CUT)
+    box = source.box
+    if source.parser.expect == Expect.SYSEX and source.ring.outputs:
+        discard(source.counts, SYSEX_CUT)
         close_dump(source)
     abandon_claims(source)
-    if source[Source.RELEASED_AT] == source[Source.MESSAGES]:
+    if source.last_release.messages == source.counts.messages:
         return  # noise on an open input should cost little
-    source[Source.RELEASED_AT] = source[Source.MESSAGES]
-    for output in range(box[Box.OUTPUT_COUNT]):
-        lane = ptr32(source[Source.LANES + output])
-        if lane[Lane.REFUSED]:
+    source.last_release.messages = source.counts.messages
+    for output in range(box.output_count):
+        lane = source.lanes[output]
+        if lane.refusals.first:
             forget_refusals(box, lane)
-        if source[Source.REACH] >> output & 1 and (lane[Lane.HAS_PAGES] or lane[Lane.COUNT]):
+        if includes(source.routes.reach, output) and (lane.pages.ever or lane.queue.length):
             mark_release(box, lane, Mark.RELEASE)
     for slot in range(SCRIPT_SLOTS):
-        if source[Source.SCRIPTS] >> slot & 1:
+        if includes(source.routes.scripts, slot):
             tell_script(source, slot, Mark.RELEASE)
 
 
 @micropython.viper
-def cut_off(source: ptr32) -> None:
+def cut_off(source: Source) -> None:
     """The stream is broken, so nothing that came before says anything about what comes next."""
     release(source)
-    cut = forget(source)
+    cut = forget(source.parser)
     if cut == Parsed.CUT_MESSAGE:
-        discard_at_source(source, UNFINISHED)
+        discard(source.counts, UNFINISHED)
 
 
 @micropython.viper
-def _drop_waiting_notes(box: ptr32, lane: ptr32) -> None:
-    events = ptr32(box[Box.EVENTS])
-    node = lane[Lane.FIRST]
+def _drop_waiting_notes(box: Box, lane: Lane) -> None:
+    node = lane.queue.first
     while node:
-        if strikes(events[node]) or events[node] & 0xFF == SYSEX:
-            discard_at_output(ptr32(lane[Lane.OUT]), REFUSED if events[node] & 0xFF < SYSEX else SYSEX_CUT)
-            strike_out(box, lane, node)
-        node = ptr16(box[Box.NEXT])[node]
+        entry = entry_at(box, node)
+        if strikes(entry):
+            discard(lane.out.counts, REFUSED)
+            cancel_message(box, lane.out, node)
+        elif status_of(entry) == SYSEX:
+            discard(lane.out.counts, SYSEX_CUT)
+            cancel_dump(box, lane, node)
+        node = node_after(box, node)
     close_up(box, lane)
 
 
 @micropython.viper
-def panic(box: ptr32) -> None:
-    """Notes and dumps that are still waiting would only put the silence off, so they go too."""
-    for index in range(box[Box.SOURCE_COUNT]):
-        release(source_at(box, index))
-    ptr32(box[Box.SCRIPT_INBOX])[Mail.LOST] = 1  # and so does what waits for scripts
-    box[Box.CHORES] |= Chore.SCRIPTS
-    for output in range(box[Box.PAIRS] << 1):
-        out = output_at(box, output)
+def panic(box: Box) -> None:
+    """Notes and dumps that still wait, also for scripts, would only put the silence off: they go too."""
+    for index in range(box.source_count):
+        release(box.sources[index])
+    make_scripts_start_afresh(box)
+    for output in range(box.port_count):
+        out = box.outputs[output]
         cut_dump(out)
-        for index in range(box[Box.SOURCE_COUNT]):
-            lane = ptr32(out[Out.LANES + index])
-            if lane[Lane.COUNT]:
-                _drop_waiting_notes(box, lane)
-        mark_release(box, ptr32(own_source(box)[Source.LANES + output]), Mark.PANIC)
+        for index in range(box.source_count):
+            if out.lanes[index].queue.length:
+                _drop_waiting_notes(box, out.lanes[index])
+        mark_release(box, own_source(box).lanes[output], Mark.PANIC)
 
 
 @micropython.viper
-def silence_after_reset(box: ptr32, outputs: int, channels: int) -> None:
+def silence_after_reset(box: Box, outputs: Ports, channels: int) -> None:
     """Which keys were down is lost, so every key of the channels that were in use gets a note-off."""
-    for output in range(box[Box.PAIRS] << 1):
-        if outputs >> output & 1:
-            out = output_at(box, output)
-            mark_release(box, ptr32(out[Out.LANES + output]), Mark.PANIC)  # quick, and enough for most synths
-            lane = ptr32(own_source(box)[Source.LANES + output])
+    for output in range(box.port_count):
+        if includes(outputs, output):
+            mark_release(box, box.outputs[output].lanes[output], Mark.PANIC)  # quick, and enough for most
+            lane = own_source(box).lanes[output]
             for channel in range(16):
-                if channels >> channel & 1:
+                if includes(channels, channel):
                     assume_everything_held(lane, channel)
             mark_release(box, lane, Mark.RELEASE)

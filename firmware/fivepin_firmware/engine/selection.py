@@ -1,89 +1,135 @@
 """Keeps data entry with its own source's RPN or NRPN, and a program change with its own bank."""
 
-from fivepin_firmware.engine.encoder import put_message
-from fivepin_firmware.engine.layout import Box, Lane, Out
-from fivepin_firmware.engine.midi import CONTROLLER
-from fivepin_firmware.engine.pages import Page, pages_of
-from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr32
+from __future__ import annotations
 
-BANK = const(0)  # pairs of Page.SELECTED
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.encoder import put_message
+from fivepin_firmware.engine.midi import (
+    CONTROLLER,
+    DATA_ENTRY,
+    FINE,
+    NRPN_COARSE,
+    NRPN_FINE,
+    RPN_COARSE,
+    RPN_FINE,
+    Event,
+    channel_of,
+    event_of,
+    key_of,
+    value_of,
+)
+from fivepin_firmware.portable import const, inline, micropython
+from fivepin_firmware.records import Byte, Bytes, Record, within
+
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Lane
+
+BANK = const(0)  # where each pair stands among the choices
 _NRPN = const(2)
 _RPN = const(4)
-PARAMETERS = const(0b111100)  # the bits of Page.STALE for both
+_CHOICES = const(6)
+PARAMETERS = const(0b111100)  # the bits for both kinds of parameter number
 EVERYTHING = const(0b111111)
+
+
+class Selection(Record):
+    """The bank and the parameter that one lane has chosen on one channel."""
+
+    stale: Byte  # a bit for each choice that another source has since changed
+    parameter: Byte  # which pair data entry goes to, or 0
+    chosen: Bytes = within(_CHOICES)  # 1 + the MSB and LSB of bank, NRPN and RPN; 0 if never sent
 
 
 @inline
 def selects(number: int) -> bool:
-    return number & 0x5F == 0 or (number >= 98 and number <= 101)
+    return number & ~FINE == 0 or (number >= NRPN_FINE and number <= RPN_COARSE)
 
 
 @inline
 def enters_data(number: int) -> bool:
-    return number & 0x5F == 6 or number | 1 == 97
+    return number & ~FINE == DATA_ENTRY or number | 1 == 97  # and increment and decrement
 
 
 @inline
-def is_stale(pages: ptr8, page: int, pair: int) -> bool:
-    return pages[page + Page.STALE] >> pair & 3 != 0
+def is_stale(selection: Selection, pair: int) -> bool:
+    return selection.stale >> pair & 3 != 0
+
+
+@inline
+def clear_selection(selection: Selection) -> None:
+    selection.stale = 0
+    selection.parameter = 0
+    for choice in range(_CHOICES):
+        selection.chosen[choice] = 0
+
+
+@inline
+def _choice_of(number: int) -> int:
+    return (
+        number >> 5
+        if number < NRPN_FINE
+        else _NRPN + NRPN_COARSE - number
+        if number < RPN_FINE
+        else _RPN + RPN_COARSE - number
+    )
 
 
 @micropython.viper
-def note_selection(lane: ptr32, event: int) -> None:
+def note_selection(lane: Lane, event: Event) -> None:
     """Remembers a bank or parameter number for this lane, and that it replaces the other lanes'."""
-    out = ptr32(lane[Lane.OUT])
-    box = ptr32(out[Out.BOX])
-    pages = ptr8(box[Box.PAGES])
-    number = event >> 8 & 0x7F
-    value = (event >> 16) + 1
-    field = number >> 5 if number < 98 else _NRPN + 99 - number if number < 100 else _RPN + 101 - number
-    pair = field & 6
-    own = pages_of(lane)[event & 15]
-    for source in range(box[Box.SOURCE_COUNT]):
-        page = pages_of(ptr32(out[Out.LANES + source]))[event & 15]
-        if page and page != own:
-            theirs = pages[page + Page.SELECTED + field]
+    out = lane.out
+    pool = out.box.pages.pool
+    value = value_of(event) + 1
+    number = key_of(event)
+    choice = _choice_of(number)
+    pair = choice & 6
+    own_page = lane.pages.numbers[channel_of(event)]
+    for source in range(out.box.source_count):
+        page = out.lanes[source].pages.numbers[channel_of(event)]
+        if page and page != own_page:
+            other = pool[page].selection
+            theirs = other.chosen[choice]
             if value != (theirs if theirs or pair else 1):  # an unsent half of a bank is 0
-                pages[page + Page.STALE] |= 1 << field
-            if pair and pages[page + Page.PARAMETER] != pair:
-                pages[page + Page.STALE] |= PARAMETERS
-    pages[own + Page.SELECTED + field] = value
-    pages[own + Page.STALE] &= ~(1 << field)
+                other.stale |= 1 << choice
+            if pair and other.parameter != pair:
+                other.stale |= PARAMETERS
+    own = pool[own_page].selection
+    own.chosen[choice] = value
+    own.stale &= ~(1 << choice)
     if pair:
-        pages[own + Page.PARAMETER] = pair
+        own.parameter = pair
 
 
 @micropython.viper
-def select_again(lane: ptr32, channel: int, pair: int) -> None:
-    out = ptr32(lane[Lane.OUT])
-    pages = ptr8(ptr32(out[Out.BOX])[Box.PAGES])
-    page = pages_of(lane)[channel]
+def select_again(lane: Lane, channel: int, pair: int) -> None:
+    own = lane.out.box.pages.pool[lane.pages.numbers[channel]].selection
     for half in range(2):
-        value = pages[page + Page.SELECTED + pair + half]
-        if pair == BANK and not value and pages[page + Page.SELECTED + (half ^ 1)]:
-            value = pages[page + Page.STALE] >> half & 1
+        value = own.chosen[pair + half]
+        if pair == BANK and not value and own.chosen[half ^ 1]:
+            value = own.stale >> half & 1
         if value:
-            number = half << 5 if pair == BANK else 97 + pair - half
-            event = CONTROLLER | channel | number << 8 | (value - 1) << 16
+            number = half * FINE if pair == BANK else NRPN_COARSE - _NRPN + pair - half
+            event = event_of(CONTROLLER | channel, number, value - 1)
             note_selection(lane, event)
-            put_message(out, event)
-    pages[page + Page.STALE] &= ~(3 << pair)
+            put_message(lane.out, event)
+    own.stale &= ~(3 << pair)
 
 
 @micropython.viper
-def note_receiver_reset(lane: ptr32, channel: int, fields: int) -> None:
-    """This lane has made the receiver forget `fields`: the others will have to select them again."""
-    out = ptr32(lane[Lane.OUT])
-    box = ptr32(out[Out.BOX])
-    pages = ptr8(box[Box.PAGES])
-    for source in range(box[Box.SOURCE_COUNT]):
-        page = pages_of(ptr32(out[Out.LANES + source]))[channel]
+def note_receiver_reset(lane: Lane, channel: int, choices: int) -> None:
+    """This lane has made the receiver forget `choices`: the others will have to select them again."""
+    out = lane.out
+    pool = out.box.pages.pool
+    for source in range(out.box.source_count):
+        page = out.lanes[source].pages.numbers[channel]
         if page:
-            pages[page + Page.STALE] |= fields
-    own = pages_of(lane)[channel]
-    if own:
-        pages[own + Page.STALE] &= ~fields
-        pages[own + Page.PARAMETER] = 0
-        for field in range(6):
-            if fields >> field & 1:
-                pages[own + Page.SELECTED + field] = 0
+            pool[page].selection.stale |= choices
+    page = lane.pages.numbers[channel]
+    if page:
+        own = pool[page].selection
+        own.stale &= ~choices
+        own.parameter = 0
+        for choice in range(_CHOICES):
+            if choices >> choice & 1:
+                own.chosen[choice] = 0

@@ -4,20 +4,25 @@ Boxes keep these in flash, so a change here needs a new FORMAT and a migration.
 """
 
 from fivepin_firmware.portable import const, inline
+from fivepin_firmware.records import Halves, Row, within
 
 FORMAT = const(1)
+GROUP_SIZE = const(16)
+ANY_NOTE = const(128)  # in a group's masks by note: the routes that take every note
 
 
-class Head:
-    PRESET_COUNT = const(0)
-    TEMPO = const(1)
-    SELECT_SOURCE = const(2)
-    SELECT_STATUS = const(3)  # 0 if no program change picks presets
-    ALONE = const(4)  # the preset without a computer
-    ATTACHED = const(5)  # and with one
-    FOLLOWS = const(6)
-    OPTIONS = const(7)
-    PRESETS = const(8)  # an offset for each
+class Head(Row):
+    """The start of the tables."""
+
+    preset_count: int
+    tempo: int
+    select_source: int
+    select_status: int  # 0 if no program change picks presets
+    alone: int  # the preset without a computer
+    attached: int  # and with one
+    follows: int
+    options: int
+    presets: Halves = within(0)
 
 
 class Follows:
@@ -27,52 +32,55 @@ class Follows:
     DEPARTURE = const(2)
 
 
-class Options:
+class Options(Row):
     """One for each DIN OUT."""
 
-    RUNNING_STATUS = const(0)
-    ACTIVE_SENSING = const(1)
-    SYSEX_GAP_MS = const(2)
-    BYTE_GAP_US = const(3)
-    SIZE = const(4)
+    running_status: int
+    active_sensing: int
+    sysex_gap_ms: int
+    byte_gap_us: int
 
 
-class Preset:
-    RANKED = const(0)
-    SCRIPTS = const(1)  # for each slot: 1 + the script's number or 0, then its outputs
-    SOURCES = const(9)  # the offset of each one's Routing
+class Preset(Row):
+    """One set of routes."""
+
+    ranked: int  # whether any has a priority
+    scripts: Halves = within(8)  # for each slot: 1 + the script's number or 0, then its outputs
+    routings: Halves = within(0)  # for each source
 
 
-class Routing:
+class Routing(Row):
     """One source in one preset."""
 
-    PLAIN = const(0)
-    REACH = const(1)
-    SCRIPTS = const(2)
-    SIGNATURE = const(3)  # two words of 15 bits
-    PRIORITY = const(5)  # three masks of outputs, one for each bit of the priority
-    GROUPS = const(8)  # pairs of (which of its routes the source has, Group), ended by 0
+    plain: int
+    reach: int
+    scripts: int
+    signature_low: int  # 15 bits each
+    signature_high: int
+    priority: Halves = within(3)  # a mask of outputs for each bit of the priority
+    groups: Halves = within(0)  # pairs of (which of its routes the source has, Group), ended by 0
 
 
-class Group:
+class Group(Row):
     """Up to 16 routes. A message takes those whose bit is set for its source, status and note."""
 
-    BY_STATUS = const(0)  # the offset of 128 masks
-    BY_NOTE = const(1)  # and of 129
-    ROUTES = const(2)  # 16 offsets, placed by `slot_of`
-    ANY_NOTE = const(128)  # in BY_NOTE: the routes that take every note
+    by_status: int  # the offset of 128 masks
+    by_note: int  # and of 129
+    routes: Halves = within(GROUP_SIZE)  # placed by `slot_of`
 
 
-class Route:
-    OUTPUTS = const(0)
-    DOES = const(1)
-    CHANNEL = const(2)
-    TRANSPOSE = const(3)  # + 128
-    SOFTEST = const(4)
-    LOUDEST = const(5)
-    CONTROLLERS = const(6)  # the offset of words 0x8000 | from << 8 | to, ended by 0
-    DIVIDER = const(7)
-    SLOT = const(8)
+class Route(Row):
+    """Where a message goes, and how it is changed."""
+
+    outputs: int
+    does: int
+    channel: int
+    transpose: int  # + 128
+    softest: int
+    loudest: int
+    controllers: int  # the offset of words 0x8000 | from << 8 | to, ended by 0
+    divider: int
+    slot: int
 
 
 class Does:

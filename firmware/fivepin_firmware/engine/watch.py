@@ -1,27 +1,55 @@
 """Which ports the monitor shows, and which sources it mutes. Both lapse when the computer stops asking."""
 
-from fivepin_firmware.engine.layout import SCRIPT_SLOTS, Box, Out, Source
-from fivepin_firmware.engine.mailbox import Mail
-from fivepin_firmware.engine.ports import output_at, source_at
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.mailbox import empty
+from fivepin_firmware.engine.ports import Ports, includes
 from fivepin_firmware.engine.presets import attach_routes
-from fivepin_firmware.portable import const, micropython, ptr32
+from fivepin_firmware.engine.ticks import Micros, since
+from fivepin_firmware.portable import const, inline, micropython
+from fivepin_firmware.records import Record
+
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Box
 
 WATCH_US = const(1_000_000)
 
 
+class Watch(Record):
+    """The monitor's last request."""
+
+    active: bool
+    asked_at: Micros
+    muted: Ports
+
+
+class Watched(Record):
+    """Whether the monitor shows one port."""
+
+    shown: bool
+
+
 @micropython.viper
-def watch(box: ptr32, sources: int, outputs: int, muted: int) -> None:
-    if not box[Box.WATCHING]:
-        ptr32(box[Box.MONITOR])[Mail.COUNT] = 0
-        ptr32(box[Box.MONITOR])[Mail.LOST] = 0
-    changed = box[Box.MUTED] ^ muted
-    box[Box.MUTED] = muted
-    box[Box.WATCHING] = sources | outputs | muted
-    box[Box.WATCHED_AT] = box[Box.NOW]
-    for index in range(box[Box.SOURCE_COUNT] - SCRIPT_SLOTS):
-        source = source_at(box, index)
-        if (changed >> index | sources >> index ^ source[Source.WATCHED]) & 1:
-            source[Source.WATCHED] = sources >> index & 1
+def watch(box: Box, sources: Ports, outputs: Ports, muted: Ports) -> None:
+    if not box.watch.active:
+        empty(box.mail.monitor)
+    changed = box.watch.muted ^ muted
+    box.watch.muted = muted
+    box.watch.active = sources | outputs | muted != 0
+    box.watch.asked_at = box.now
+    for index in range(box.port_count + 1):
+        source = box.sources[index]
+        shown = includes(sources, index)
+        if shown != source.watched.shown or includes(changed, index):
+            source.watched.shown = shown
             attach_routes(source)
-    for index in range(box[Box.PAIRS] << 1):
-        output_at(box, index)[Out.WATCHED] = outputs >> index & 1
+    for index in range(box.port_count):
+        box.outputs[index].watched.shown = includes(outputs, index)
+
+
+@inline
+def age_watch(box: Box) -> None:
+    if box.watch.active and since(box.now, box.watch.asked_at) >= WATCH_US:
+        watch(box, 0, 0, 0)

@@ -5,11 +5,14 @@ import json
 import struct
 from typing import Any
 
-from fivepin_firmware.engine.layout import SCRIPT_SLOTS, Blocked, Box, Chore, Kind, Mark, Out, Source
-from fivepin_firmware.engine.mailbox import PRESET_CHOSEN, Mail, collect
+from fivepin_firmware.engine.box import Box, Source
+from fivepin_firmware.engine.mailbox import PRESET_CHOSEN, collect, empty
 from fivepin_firmware.engine.midi import BEND, CONTROLLER, KEY_PRESSURE, NOTE_OFF, strikes
+from fivepin_firmware.engine.ports import SCRIPT_SLOTS, Kind
 from fivepin_firmware.engine.table_format import Head, Preset
 from fivepin_firmware.engine.ticks import TICKS_MASK, reached, since
+from fivepin_firmware.engine.undoing import Mark
+from fivepin_firmware.engine.work import Blocked, Chore, chore_done
 from fivepin_firmware.portable import const
 from fivepin_firmware.scripting.script import Script, explain
 
@@ -20,7 +23,7 @@ _HUNG = "%s:%s hung or recursed without end; scripts are off until a setup is pu
 
 
 class Slot:
-    def __init__(self, source: Any) -> None:
+    def __init__(self, source: Source) -> None:
         self.source = source
         self.number = 0  # 1 + the script's, or 0
         self.outputs = 0
@@ -59,8 +62,8 @@ class Runner:
 
     def __init__(self, device: Any) -> None:
         self._device = device
-        self._engine = engine = device.engine
-        self._box, self._inbox = engine.box, engine.script_inbox
+        engine = device.engine
+        self._box: Box = engine.box
         self._slots = [Slot(source) for source in engine.sources[-SCRIPT_SLOTS:]]
         self._owing: list[Slot] = []
         self._called_at = self._rest_until = -1
@@ -76,32 +79,32 @@ class Runner:
                 device.record_error(_HUNG % (file, function))
             elif file not in self._code and not device.hung_script:
                 self._code[file] = self._guarded(number, self._compile, file, listed["files"][file])
-        self._follow_preset(self._box[Box.PRESET])
+        self._follow_preset(self._box.preset.number)
 
     def step(self) -> bool:
         """Calls one script once, at most. False if there is nothing to do just now."""
-        inbox = self._inbox
+        inbox = self._box.mail.scripts
         if self._is_resting():
             return False
-        if inbox[Mail.LOST]:
-            inbox[Mail.COUNT] = inbox[Mail.LOST] = 0
-            self._device.with_stand_in(Runner._start_afresh, self, self._box[Box.PRESET])
+        if inbox.lost:
+            empty(inbox)
+            self._device.with_stand_in(Runner._start_afresh, self, self._box.preset.number)
         elif self._owing:
             self._device.with_stand_in(Runner._pay, self, self._owing[0])
-        elif not inbox[Mail.COUNT]:
-            self._box[Box.CHORES] &= ~Chore.SCRIPTS
+        elif not inbox.waiting:
+            chore_done(self._box, Chore.SCRIPTS)
             return False
-        elif self._would_flood(inbox[Mail.PAIRS + 2 * inbox[Mail.FIRST]]):
+        elif self._would_flood(inbox.labels[inbox.first]):
             return False
         else:
             at = collect(inbox)
-            self._label = inbox[at]
-            self._device.with_stand_in(Runner._take, self, inbox[at + 1])
+            self._label = inbox.labels[at]
+            self._device.with_stand_in(Runner._take, self, inbox.events[at])
         return True
 
     def _is_resting(self) -> bool:
         """After each call the other routes get half as long to themselves, however much waits for scripts."""
-        now = self._box[Box.NOW]
+        now = self._box.now
         if self._called_at >= 0:
             self._rest_until = (now + min(since(now, self._called_at) >> 1, _LONGEST_REST_US)) & TICKS_MASK
             self._called_at = -1
@@ -112,12 +115,15 @@ class Runner:
 
     def _would_flood(self, label: int) -> bool:
         """The computer can wait, so it is never thinned. Behind a SysEx it must not: that may be its own."""
-        engine = self._engine
-        if label != PRESET_CHOSEN and engine.sources[label & 0xFF][Source.KIND] == Kind.USB:
-            for index in range(engine.pairs):
+        box = self._box
+        if label != PRESET_CHOSEN and box.sources[label & 0xFF].kind == Kind.USB:
+            for index in range(box.pairs):
                 if self._slots[label >> 8].outputs >> index & 1:
-                    out = engine.outputs[index]
-                    if out[Out.BACKLOG] > out[Out.THIN_AT] >> 2 and not out[Out.BLOCKED] & Blocked.DUMPING:
+                    out = box.outputs[index]
+                    if (
+                        out.backlog.waiting > out.backlog.thin_at >> 2
+                        and not out.gate.blocked & Blocked.DUMPING
+                    ):
                         return True
         return False
 
@@ -156,10 +162,10 @@ class Runner:
             slot.muted = True
 
     def _follow_preset(self, preset: int) -> None:
-        tables = self._device.tables
-        offset = struct.unpack_from("<H", tables, 2 * (Head.PRESETS + preset))[0] + Preset.SCRIPTS
+        tables = self._box.preset.tables
+        row = Preset.at(tables, Head.at(tables, 0).presets[preset])
         for index, slot in enumerate(self._slots):
-            number, outputs = struct.unpack_from("<HH", tables, 2 * offset + 4 * index)
+            number, outputs = row.scripts[2 * index], row.scripts[2 * index + 1]
             if number != slot.number or outputs != slot.outputs:
                 self._switch_off(slot)
                 slot.number, slot.outputs = number, outputs
@@ -190,13 +196,12 @@ class Runner:
         return self._guarded(number, Script, self._code[file], function) if self._code.get(file) else None
 
     def _play(self, slot: Slot, event: int) -> None:
-        self._called_at = self._box[Box.NOW]
+        self._called_at = self._box.now
         results = self._guarded(slot.number, Script.play, slot.script, event)
         if results is None:
             self._switch_off(slot)
         elif results and not slot.muted:
             source, device = slot.source, self._device
-            source[Source.MESSAGES] = (source[Source.MESSAGES] + len(results)) & TICKS_MASK
             for result in results:
                 device.share_engine(False)
                 if isinstance(result, int):

@@ -19,6 +19,8 @@ _CHIPS = {
         "UART": (0x40034000, 0x40038000),
         "DREQ_UART_RX": (21, 23),
         "TIMERAWL": 0x40054028,
+        "WATCHDOG_LOAD": 0x40058004,
+        "WATCHDOG_TICKS_PER_US": 2,  # erratum RP2040-E1
         "SCRATCH": 0x4005800C,
         "PADS_GPIO": 0x4001C004,
         "CLK_PERI_CTRL": 0x40008048,
@@ -28,6 +30,8 @@ _CHIPS = {
         "UART": (0x40070000, 0x40078000),
         "DREQ_UART_RX": (29, 31),
         "TIMERAWL": 0x400B0028,
+        "WATCHDOG_LOAD": 0x400D8004,
+        "WATCHDOG_TICKS_PER_US": 1,
         "SCRATCH": 0x400D800C,
         "PADS_GPIO": 0x40038004,
         "CLK_PERI_CTRL": 0x40010048,
@@ -44,10 +48,8 @@ class Chip:
     def address(self, register: str) -> int:
         return int(self._places[register])
 
-    def link(self, register: str) -> int:
-        """The address as a record holds it: signed."""
-        address = self.address(register)
-        return address - (1 << 32) if address >> 31 else address
+    def watchdog_ticks(self, millis: int) -> int:
+        return 1000 * millis * int(self._places["WATCHDOG_TICKS_PER_US"])
 
     def usb_interrupt_mask(self) -> int:
         return 1 << int(self._places["USBCTRL_IRQ"])

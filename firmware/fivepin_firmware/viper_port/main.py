@@ -13,22 +13,23 @@ from fivepin_firmware.control.device import Device
 from fivepin_firmware.control.panel import make_panel
 from fivepin_firmware.control.recovery import WITHOUT_SETUP_AFTER, Recovery
 from fivepin_firmware.control.server import Server
-from fivepin_firmware.engine.assembly import Engine
-from fivepin_firmware.engine.layout import Box, Chore
-from fivepin_firmware.engine.memory import link, record
+from fivepin_firmware.engine.door import Engine, set_slack, set_time, start_clock
+from fivepin_firmware.engine.pages import Touched, keep_touched_in
 from fivepin_firmware.engine.release import silence_after_reset
 from fivepin_firmware.engine.ticks import TICKS_MASK
+from fivepin_firmware.engine.work import Chore, ask_for, chore_done
 from fivepin_firmware.portable import const
 from fivepin_firmware.protocol import DO_CONSOLE
+from fivepin_firmware.records import record_at
 from fivepin_firmware.viper_port.chips import Chip
-from fivepin_firmware.viper_port.din import Wires
+from fivepin_firmware.viper_port.din import make_wires
 from fivepin_firmware.viper_port.flash import SlotFlash
-from fivepin_firmware.viper_port.loop import Loop, run_loop
+from fivepin_firmware.viper_port.loop import WATCHDOG_MS, make_loop, run_loop
+from fivepin_firmware.viper_port.registers import Nvic, Register
 from fivepin_firmware.viper_port.stand_in import StandIn, restart_if_heap_is_stuck
 from fivepin_firmware.viper_port.usb import start_usb, usb_state
-from fivepin_firmware.viper_port.wiring import Inlet, Outlet, Wiring
+from fivepin_firmware.viper_port.wiring import Wiring
 
-_WATCHDOG_MS = const(1000)  # a flash erase may take 400
 _GOODBYE_MS = const(100)
 _SLACK_US = const(8)
 _SLICED_SLACK_US = const(40)
@@ -55,11 +56,11 @@ def _with_heap_locked(method: Any, owner: Any) -> None:
 class Firmware:
     def __init__(self, board: dict[str, Any], chip: Chip, recovery: Recovery) -> None:
         self._recovery = recovery
-        self._feed_watchdog = machine.WDT(timeout=_WATCHDOG_MS).feed
+        self._feed_watchdog = machine.WDT(timeout=WATCHDOG_MS).feed
         pairs = len(board["inputs"])
         gc.collect()  # the large blocks need the heap in one piece
         self._engine = engine = Engine(pairs, _now())
-        engine.box[Box.TOUCHED] = chip.link("SCRATCH")
+        keep_touched_in(engine.box, record_at(Touched, chip.address("SCRATCH")))
         self._feed_watchdog()
         serial = hexlify(machine.unique_id()).decode().upper()
         identity = {"board": board["name"], "runtime": "micropython", "serial": serial}
@@ -71,39 +72,22 @@ class Firmware:
         silence_after_reset(engine.box, recovery.outputs, recovery.channels)
         self._server = Server(device, self._run_loop)
         self._feed_watchdog()
-        self._connect(board, chip)
-        device.run_scripts()
-        stand_in = StandIn(self._wires, engine.box, self._loop)
-        device.with_stand_in, device.share_engine = stand_in.during, stand_in.share_engine
-        start_usb(engine.packets, board["name"], pairs, serial, chip.link("SOF_RD"))
         gc.collect()
-        engine.box[Box.TICK_AT] = self._loop[Loop.ROUND_AT] = _now()
-
-    def _connect(self, board: dict[str, Any], chip: Chip) -> None:
-        engine = self._engine
-        gc.collect()
-        self._wiring = wiring = Wiring(chip, board)  # kept, or its rings would be collected
-        engine.box[Box.SLACK] = _SLICED_SLACK_US if wiring.slices else _SLACK_US
-        self._wires = wires = record(Wires.OUTLETS + engine.pairs)
-        wires[Wires.TIMER] = chip.link("TIMERAWL")
-        wires[Wires.INLETS] = link(wiring.inlets[0])
-        wires[Wires.NVIC] = chip.link("NVIC_ISER")
-        wires[Wires.USB_INTERRUPT] = chip.usb_interrupt_mask()
-        wires[Wires.SLICES] = wiring.slices
-        wires[Wires.SLICE_DMA] = wiring.slice_dma
-        for pair in range(engine.pairs):
-            wiring.inlets[pair][Inlet.SOURCE] = link(engine.sources[pair])
-            wiring.outlets[pair][Outlet.OUT] = link(engine.outputs[pair])
-            wires[Wires.OUTLETS + pair] = link(wiring.outlets[pair])
+        box, timer = engine.box, record_at(Register, chip.address("TIMERAWL"))
+        wires = make_wires(box, timer, record_at(Nvic, chip.address("NVIC_ISER")), chip.usb_interrupt_mask())
+        self._wiring = Wiring(chip, board, wires)  # kept, or its rings would be collected
+        set_slack(box, _SLICED_SLACK_US if wires.slices else _SLACK_US)
         for pin in board["led_in"] + board["led_out"] + [board["led_status"]]:
             if pin is not None:
                 machine.Pin(pin, machine.Pin.OUT, value=0)
-        self._panel = make_panel(board, _now())
-        self._loop = loop = record(Loop.SIZE)
-        loop[Loop.PANEL] = link(self._panel)
-        loop[Loop.USB] = link(usb_state)
-        loop[Loop.GPIO_IN] = chip.link("GPIO_IN")
-        loop[Loop.GPIO_OUT] = chip.link("GPIO_OUT")
+        device.run_scripts()
+        start_usb(box, board["name"], pairs, serial, record_at(Register, chip.address("SOF_RD")))
+        self._loop = make_loop(chip, box, wires, usb_state, make_panel(board, _now()))
+        stand_in = StandIn(self._loop)
+        device.with_stand_in, device.share_engine = stand_in.during, stand_in.share_engine
+        gc.collect()
+        set_time(box, _now())
+        start_clock(box)
 
     def run(self) -> None:
         while not self._device.restart_into:
@@ -116,20 +100,20 @@ class Firmware:
 
     def _run_loop(self) -> None:
         """Until there is a chore; so during one, for a single round."""
-        run_loop(self._wires, self._engine.box, self._loop, self._feed_watchdog)
+        run_loop(self._loop)
 
     def _play(self) -> None:
         box = self._engine.box
         self._run_loop()
-        if box[Box.CHORES] & Chore.REQUEST:
+        if box.work.chores & Chore.REQUEST:
             if self._server.answer_allocates():
                 self._server.answer()
             else:
                 _with_heap_locked(Server.answer, self._server)
-        if box[Box.CHORES] & Chore.SETTLED:
+        if box.work.chores & Chore.SETTLED:
             self._recovery.settle()
-            box[Box.CHORES] &= ~Chore.SETTLED
-        if box[Box.CHORES] & Chore.SCRIPTS:
+            chore_done(box, Chore.SETTLED)
+        if box.work.chores & Chore.SCRIPTS:
             _with_heap_locked(Device.run_scripts, self._device)
 
     def _watch_script(self, number: int) -> None:
@@ -142,7 +126,7 @@ class Firmware:
         """Lets the reply and the note-offs leave before the restart."""
         box, began = self._engine.box, _now()
         while (_now() - began) & TICKS_MASK < 1000 * _GOODBYE_MS:
-            box[Box.CHORES] = Chore.SETTLED  # so that the loop returns after each round
+            ask_for(box, Chore.SETTLED)  # so that the loop returns after each round
             self._run_loop()
         self._recovery.leave(for_console=self._device.restart_into == DO_CONSOLE)
         if self._device.restart_into != DO_CONSOLE:

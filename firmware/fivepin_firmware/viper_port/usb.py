@@ -1,21 +1,25 @@
 """A thin USB-MIDI driver on `machine.USBDevice`. Its callbacks only leave notes for the main loop."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import machine
+from uctypes import addressof, bytearray_at
 
-from fivepin_firmware.engine.computer import (
+from fivepin_firmware.engine.door import (
+    Box,
     computer_arrived,
     computer_left,
-    fill_packets,
-    offer_transfer,
+    next_transfer,
     receive_packet,
+    transfer_packets,
     transfer_taken,
 )
 from fivepin_firmware.engine.encoder import MAX_PACKETS
-from fivepin_firmware.engine.layout import Box
-from fivepin_firmware.engine.memory import link, record
-from fivepin_firmware.portable import const, inline, micropython, ptr8, ptr32
+from fivepin_firmware.portable import const, inline, micropython
+from fivepin_firmware.records import Bytes, Link, Record
+from fivepin_firmware.viper_port.registers import Register
 from fivepin_firmware.viper_port.usb_descriptors import (
     MIDI_IN_ENDPOINT,
     MIDI_OUT_ENDPOINT,
@@ -27,17 +31,18 @@ from fivepin_firmware.viper_port.usb_descriptors import (
 _QUIET_CHECKS = const(4)  # 2 ms apart; a bus without frames for 3 ms is suspended
 
 
-class Usb:
-    NEWS = const(0)
-    AT = const(1)  # in the transfer from the computer
-    END = const(2)
-    RECEIVED = const(3)
-    LISTENING = const(4)
-    CONFIGURED = const(5)
-    SOF_RD = const(6)
-    FRAME = const(7)
-    QUIET = const(8)  # checks since the frame number moved; 0 until it has
-    SIZE = const(9)
+class Usb(Record):
+    """The driver's state."""
+
+    news: int
+    at: int  # in the transfer from the computer
+    end: int
+    received: Bytes
+    listening: int
+    configured: int
+    sof_rd: Link[Register]
+    frame: int
+    quiet: int  # checks since the frame number moved; 0 until it has
 
 
 class News:
@@ -46,38 +51,37 @@ class News:
     CONFIGURED = const(4)
 
 
-usb_state = record(Usb.SIZE)
+usb_state = Usb()
 _received = bytearray(64)
 _transfers: list[Any] = []  # a view for each number of packets, since slicing allocates
 _submit: Any = None
 
 
-@micropython.viper
 def _on_transfer(endpoint: int, result: int, length: int) -> None:
-    usb = ptr32(usb_state)
+    usb = usb_state
     if endpoint == MIDI_IN_ENDPOINT:
-        usb[Usb.NEWS] |= News.TAKEN
+        usb.news |= News.TAKEN
     else:
-        usb[Usb.LISTENING] = 0
-        usb[Usb.AT] = 0
-        usb[Usb.END] = 0 if result else length & ~3
+        usb.listening = 0
+        usb.at = 0
+        usb.end = 0 if result else length & ~3
 
 
 def _on_reset() -> None:
-    usb_state[Usb.NEWS] = News.RESET
-    usb_state[Usb.LISTENING] = usb_state[Usb.CONFIGURED] = usb_state[Usb.AT] = usb_state[Usb.END] = 0
+    usb_state.news = News.RESET
+    usb_state.listening = usb_state.configured = usb_state.at = usb_state.end = 0
 
 
 def _on_interface(descriptor: Any) -> None:
     if descriptor[4]:  # bNumEndpoints: the streaming interface, which is opened last
-        usb_state[Usb.NEWS] |= News.CONFIGURED
+        usb_state.news |= News.CONFIGURED
 
 
-def start_usb(packets: bytearray, board: str, pairs: int, serial: str, sof_register: int) -> None:
+def start_usb(box: Box, board: str, pairs: int, serial: str, sof_register: Register) -> None:
     global _submit
-    _transfers.extend(memoryview(packets)[: 4 * count] for count in range(MAX_PACKETS + 1))
-    usb_state[Usb.RECEIVED] = link(_received)
-    usb_state[Usb.SOF_RD] = sof_register
+    _transfers.extend(bytearray_at(transfer_packets(box), 4 * count) for count in range(MAX_PACKETS + 1))
+    usb_state.received = addressof(_received)
+    usb_state.sof_rd = sof_register
     device = machine.USBDevice()
     device.builtin_driver = device.BUILTIN_NONE
     device.config(
@@ -92,6 +96,14 @@ def start_usb(packets: bytearray, board: str, pairs: int, serial: str, sof_regis
     device.active(True)
 
 
+def _listen() -> None:
+    _submit(MIDI_OUT_ENDPOINT, _received)
+
+
+def _offer(count: int) -> None:
+    _submit(MIDI_IN_ENDPOINT, _transfers[count])
+
+
 def run_callbacks(wanted: bool) -> None:
     """Scheduled callbacks never run inside viper. Bytecode runs them at any branch, quicker than a sleep."""
     if wanted:
@@ -99,37 +111,37 @@ def run_callbacks(wanted: bool) -> None:
 
 
 @micropython.viper
-def _follow_bus(usb: ptr32, box: ptr32, news: int) -> None:
+def _follow_bus(usb: Usb, box: Box, news: int) -> None:
     if news & News.RESET:
         computer_left(box)
         transfer_taken(box)
-        usb[Usb.QUIET] = 0
+        usb.quiet = 0
     if news & News.CONFIGURED:
-        usb[Usb.CONFIGURED] = 1
+        usb.configured = 1
         computer_arrived(box)
 
 
 @micropython.viper
-def watch_for_suspend(usb: ptr32, box: ptr32) -> None:
+def watch_for_suspend(usb: Usb, box: Box) -> None:
     """There is no callback for it, so this looks whether the frame number still moves."""
-    frame = ptr32(usb[Usb.SOF_RD])[0]
-    if frame != usb[Usb.FRAME]:
-        usb[Usb.FRAME] = frame
-        usb[Usb.QUIET] = 1
-        if usb[Usb.CONFIGURED] and not usb[Usb.NEWS] and not box[Box.COMPUTER]:
+    frame = usb.sof_rd.value
+    if frame != usb.frame:
+        usb.frame = frame
+        usb.quiet = 1
+        if usb.configured and not usb.news and not box.computer.present:
             computer_arrived(box)
-    elif usb[Usb.QUIET] == _QUIET_CHECKS:
+    elif usb.quiet == _QUIET_CHECKS:
         computer_left(box)
-    elif usb[Usb.QUIET]:
-        usb[Usb.QUIET] += 1
+    elif usb.quiet:
+        usb.quiet += 1
 
 
 @inline
-def poll_usb(usb: ptr32, box: ptr32) -> None:
+def poll_usb(usb: Usb, box: Box) -> None:
     run_callbacks(False)
-    news = usb[Usb.NEWS]
+    news = usb.news
     if news:
-        usb[Usb.NEWS] = 0
+        usb.news = 0
         if news & (News.RESET | News.CONFIGURED):
             _follow_bus(usb, box, news)
         if news & News.TAKEN:
@@ -137,22 +149,19 @@ def poll_usb(usb: ptr32, box: ptr32) -> None:
 
 
 @inline
-def read_usb(usb: ptr32, box: ptr32) -> None:
+def read_usb(usb: Usb, box: Box) -> None:
     """One packet at a time, so that a full transfer does not hold DIN up."""
-    if usb[Usb.AT] < usb[Usb.END]:
-        if box[Box.COMPUTER] and receive_packet(box, ptr8(usb[Usb.RECEIVED]), usb[Usb.AT]):
-            usb[Usb.AT] += 4
-    elif usb[Usb.CONFIGURED] and not usb[Usb.LISTENING]:
-        usb[Usb.LISTENING] = 1
-        _submit(MIDI_OUT_ENDPOINT, _received)
+    if usb.at < usb.end:
+        if box.computer.present and receive_packet(box, usb.received, usb.at):
+            usb.at += 4
+    elif usb.configured and not usb.listening:
+        usb.listening = 1
+        _listen()
 
 
 @inline
-def write_usb(usb: ptr32, box: ptr32) -> None:
-    if usb[Usb.CONFIGURED] and not box[Box.OFFERED]:
-        if box[Box.BUSY] & box[Box.USB_MASK]:
-            fill_packets(box)
-        count = box[Box.PACKET_COUNT]
+def write_usb(usb: Usb, box: Box) -> None:
+    if usb.configured:
+        count = next_transfer(box)
         if count:
-            offer_transfer(box)
-            _submit(MIDI_IN_ENDPOINT, _transfers[count])
+            _offer(count)

@@ -15,7 +15,7 @@ _DISTRIBUTION = "adafruit-circuitpython-midi"
 
 def script_support(runtime: str) -> dict[str, bytes]:
     """Every image has it, since a script can be pushed later."""
-    files = {name: for_runtime(module, runtime) for name, module in _compiled_modules().items()}
+    files = {name: for_runtime(module, runtime) for name, module in _compiled_modules(runtime).items()}
     return files | {f"lib/{_LIBRARY}/LICENSE.txt": library_licence()}
 
 
@@ -25,8 +25,8 @@ def wrapper_source() -> str:
 
 
 @functools.cache
-def _compiled_modules() -> dict[str, bytes]:
-    runner = link("scripting.runner", ["Runner"], viper=False)
+def _compiled_modules(runtime: str) -> dict[str, bytes]:
+    runner = link("scripting.runner", ["Runner"], viper=runtime == "micropython")
     modules = {"lib/fivepin_firmware/scripting/runner.mpy": cross_compile(runner, "runner.py")}
     for file in sorted(resources.files(_LIBRARY).iterdir(), key=lambda each: each.name):
         if file.name.endswith(".py"):

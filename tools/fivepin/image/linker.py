@@ -1,44 +1,56 @@
-"""Joins firmware modules into one for a board: constants become numbers and small functions are written out.
+"""Joins firmware modules into one for a board: constants become numbers and records become indexing.
 
 MicroPython folds `const` only within a file, and a call into another file costs more, so this is what lets
 the source be many small files without paying for it on every byte.
 """
 
 import ast
-import copy
 import operator
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import fivepin_firmware
-from fivepin.image.inliner import InlineError, Inliner
+from fivepin.image.inliner import Inliner, clone, refusal
+from fivepin.image.layouts import Layouts
+from fivepin.image.lowering import Declarations, lower
 
+ROOT = Path(fivepin_firmware.__file__).parent
 _PACKAGE = fivepin_firmware.__name__
-_HOST_ONLY = ("typing", "collections.abc", "__future__", f"{_PACKAGE}.portable")
-_POINTERS = ("ptr8", "ptr16", "ptr32", "uint")
-_VIPER_TYPES = (*_POINTERS, "int", "bool")
+_HOST_ONLY = ("typing", "collections.abc", "__future__", f"{_PACKAGE}.portable", f"{_PACKAGE}.records")
+_ALLOCATORS = ("take", "take_started", "addressof", "mem8")  # which lowering may call
 _OPERATORS: dict[type[ast.AST], Callable[..., int]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.FloorDiv: operator.floordiv,
     ast.LShift: operator.lshift,
+    ast.RShift: operator.rshift,
     ast.BitOr: operator.or_,
+    ast.BitAnd: operator.and_,
+    ast.Invert: operator.invert,
     ast.USub: operator.neg,
 }
 
 
 def link(entry: str, exports: Iterable[str], viper: bool) -> str:
     """The source of one module with `exports` and all that they need. `entry` is like "viper_port.main"."""
+    return ast.unparse(linked(entry, exports, viper)) + "\n"
+
+
+def linked(entry: str, exports: Iterable[str], viper: bool) -> ast.Module:
     program = _Program(viper)
+    program.add(f"{_PACKAGE}.engine.memory")
     program.add(f"{_PACKAGE}.{entry}")
-    inliner = Inliner({name: copy.deepcopy(function) for name, function in program.inline.items()})
-    for function in program.hot:
-        inliner.generic_visit(function)
-        if not viper:
-            _DropCasts().visit(function)
-    module = ast.Module(_needed(program.statements, set(exports)), [])
-    return ("import micropython\n" if viper else "") + ast.unparse(ast.fix_missing_locations(module)) + "\n"
+    while program.for_types:
+        program.add(program.for_types.pop())
+    inliner = Inliner({name: clone(function) for name, function in program.inline.items()})
+    functions = {each.name: each for each in program.statements if isinstance(each, ast.FunctionDef)}
+    declarations = Declarations(Layouts(program.classes, program.numbers), viper, functions, program.marked)
+    inlined = _needed(program.statements, {*exports, *_ALLOCATORS}, inliner.visit)
+    lowered = [new for statement in inlined for new in lower(statement, declarations)]
+    preamble = ast.parse("import micropython\nfrom machine import mem16, mem32" if viper else "").body
+    needed = _needed([*preamble, *lowered], {*exports, "micropython"})
+    return ast.fix_missing_locations(ast.Module(needed, []))
 
 
 class _Program:
@@ -46,7 +58,10 @@ class _Program:
         self.viper = viper
         self.statements: list[ast.stmt] = []
         self.inline: dict[str, ast.FunctionDef] = {}
-        self.hot: list[ast.FunctionDef] = []
+        self.marked: set[str] = set()
+        self.classes: dict[str, ast.ClassDef] = {}
+        self.numbers: set[str] = set()  # other names for `int`
+        self.for_types: list[str] = []  # modules that are imported only for annotations
         self._constants: dict[str, dict[str, int]] = {}
         self._homes: dict[str, str] = {}
 
@@ -54,16 +69,28 @@ class _Program:
         """Returns the module's constants, by the dotted names that it uses for them."""
         if module not in self._constants:
             constants = self._constants.setdefault(module, {})
-            for statement in ast.parse(_path_of(module).read_text(encoding="utf-8")).body:
+            tree = ast.parse(_path_of(module).read_text(encoding="utf-8"))
+            origin = module.replace(".", "/") + ".py"
+            for node in ast.walk(tree):
+                if isinstance(node, ast.stmt | ast.expr):
+                    node.origin = origin  # type: ignore[union-attr]
+            for statement in tree.body:
                 self._add_statement(statement, module, constants)
         return self._constants[module]
 
     def _add_statement(self, statement: ast.stmt, module: str, constants: dict[str, int]) -> None:
-        if isinstance(statement, ast.If) and ast.unparse(statement.test) in ("VIPER", "TYPE_CHECKING"):
-            taken = self.viper and ast.unparse(statement.test) == "VIPER"
-            for inner in statement.body if taken else statement.orelse:
+        if isinstance(statement, ast.If) and ast.unparse(statement.test) == "VIPER":
+            for inner in statement.body if self.viper else statement.orelse:
                 self._add_statement(inner, module, constants)
-        elif isinstance(statement, ast.ImportFrom) and statement.module in _HOST_ONLY:
+        elif isinstance(statement, ast.If) and ast.unparse(statement.test) == "TYPE_CHECKING":
+            named = [str(inner.module) for inner in statement.body if isinstance(inner, ast.ImportFrom)]
+            self.for_types += [name for name in named if name.startswith(_PACKAGE) and name not in _HOST_ONLY]
+        elif isinstance(statement, ast.AnnAssign) and ast.unparse(statement.annotation) == "TypeAlias":
+            if statement.value and ast.unparse(statement.value) == "int":
+                self.numbers.add(ast.unparse(statement.target))
+        elif (isinstance(statement, ast.Assign) and ast.unparse(statement.targets[0]) == "__all__") or (
+            isinstance(statement, ast.ImportFrom) and statement.module in _HOST_ONLY
+        ):
             pass
         elif isinstance(statement, ast.ImportFrom) and str(statement.module).startswith(_PACKAGE):
             self._import(statement, constants)
@@ -89,30 +116,38 @@ class _Program:
         else:
             for name in _defined_by(statement):
                 if self._homes.setdefault(name, module) != module:
-                    raise InlineError(f"{name} is defined in both {self._homes[name]} and {module}")
+                    raise refusal(statement, f"{name} is already defined in {self._homes[name]}")
+        if isinstance(statement, ast.ClassDef):
+            self.classes[statement.name] = statement
+            if any(ast.unparse(base) in ("Record", "Row") for base in statement.bases):
+                return
         self.statements.append(statement)
 
 
 class _Simplify(ast.NodeTransformer):
-    """Puts in the constants, and takes out docstrings and the annotations that viper does not read."""
+    """Puts in the constants, and takes out docstrings and marks."""
 
     def __init__(self, constants: dict[str, int], program: _Program) -> None:
         self._constants = constants
         self._program = program
 
     def visit_Name(self, node: ast.Name | ast.Attribute) -> ast.AST:
-        value = self._constants.get(ast.unparse(node))
-        if value is None:
-            return self.generic_visit(node)
-        return ast.Constant(value) if value >= 0 else ast.UnaryOp(ast.USub(), ast.Constant(-value))
+        value = self._constants.get(_dotted(node))
+        return self.generic_visit(node) if value is None else _number(value)
 
     visit_Attribute = visit_Name
 
     def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
         return None if _is_docstring(node) else self.generic_visit(node)
 
-    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
-        return node.value and self.generic_visit(ast.Assign([node.target], node.value, lineno=node.lineno))
+    def visit_BinOp(self, node: ast.BinOp | ast.UnaryOp) -> ast.AST:
+        self.generic_visit(node)
+        try:
+            return _number(_evaluate(node, {}))
+        except KeyError:
+            return node
+
+    visit_UnaryOp = visit_BinOp
 
     def visit_Assign(self, node: ast.Assign) -> ast.AST | list[ast.AST]:
         """`ast.unparse` would write `a, b = (c, d)`, and for that MicroPython allocates a tuple."""
@@ -132,37 +167,29 @@ class _Simplify(ast.NodeTransformer):
         return node
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
-        marks = {ast.unparse(decorator) for decorator in node.decorator_list} & {
-            "inline",
-            "micropython.viper",
-        }
-        keep_types = bool(marks) and self._program.viper
-        for argument in ast.walk(node.args):
-            if isinstance(argument, ast.arg):
-                argument.annotation = _viper_type(argument.annotation) if keep_types else None
-        node.returns = _viper_type(node.returns) if keep_types else None
+        marks = [each for each in node.decorator_list if _dotted(each) in ("inline", "micropython.viper")]
+        node.decorator_list = [each for each in node.decorator_list if each not in marks]
         self.generic_visit(node)
         node.body = node.body or [ast.Pass()]
         if marks:
-            node.decorator_list = [ast.Name("micropython.viper", ast.Load())] if self._program.viper else []
-            self._program.hot.append(node)
-        if "inline" in marks:
+            self._program.marked.add(node.name)
+        if "inline" in map(_dotted, marks):
             self._program.inline[node.name] = node
         return node
 
 
-class _DropCasts(ast.NodeTransformer):
-    def visit_Call(self, node: ast.Call) -> ast.AST:
-        self.generic_visit(node)
-        return node.args[0] if isinstance(node.func, ast.Name) and node.func.id in _VIPER_TYPES else node
+def _number(value: int) -> ast.expr:
+    return ast.Constant(value) if value >= 0 else ast.UnaryOp(ast.USub(), ast.Constant(-value))
+
+
+def _dotted(node: ast.AST) -> str:
+    if isinstance(node, ast.Attribute):
+        return f"{_dotted(node.value)}.{node.attr}"
+    return node.id if isinstance(node, ast.Name) else ""
 
 
 def _path_of(module: str) -> Path:
-    return Path(fivepin_firmware.__file__).parent.joinpath(*module.split(".")[1:]).with_suffix(".py")
-
-
-def _viper_type(annotation: ast.expr | None) -> ast.expr | None:
-    return annotation if isinstance(annotation, ast.Name) and annotation.id in _VIPER_TYPES else None
+    return ROOT.joinpath(*module.split(".")[1:]).with_suffix(".py")
 
 
 def _is_docstring(statement: ast.stmt) -> bool:
@@ -192,7 +219,9 @@ def _evaluate(node: ast.expr, constants: dict[str, int]) -> int:
         return _OPERATORS[type(node.op)](_evaluate(node.left, constants), _evaluate(node.right, constants))
     if isinstance(node, ast.UnaryOp):
         return _OPERATORS[type(node.op)](_evaluate(node.operand, constants))
-    return int(ast.literal_eval(node)) if isinstance(node, ast.Constant) else constants[ast.unparse(node)]
+    if isinstance(node, ast.Constant) and type(node.value) is int:
+        return node.value
+    return constants[_dotted(node)]
 
 
 def _defined_by(statement: ast.stmt) -> set[str]:
@@ -200,15 +229,21 @@ def _defined_by(statement: ast.stmt) -> set[str]:
         return {statement.name}
     if isinstance(statement, ast.Import | ast.ImportFrom):
         return {(alias.asname or alias.name).split(".")[0] for alias in statement.names}
+    if isinstance(statement, ast.AnnAssign):
+        return {ast.unparse(statement.target)}
     targets = statement.targets if isinstance(statement, ast.Assign) else []
     return {node.id for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)}
 
 
-def _needed(statements: list[ast.stmt], names: set[str]) -> list[ast.stmt]:
-    """Native code takes RAM, so what nothing calls is left out."""
+def _needed(
+    statements: list[ast.stmt], names: set[str], prepare: Callable[[ast.stmt], object] = lambda _: None
+) -> list[ast.stmt]:
+    """Code takes RAM, so what nothing calls is left out. `prepare` may change what a statement calls."""
     defined = [_defined_by(statement) for statement in statements]
     kept: set[int] = set()
     while new := {at for at, found in enumerate(defined) if at not in kept and (found & names or not found)}:
         kept |= new
+        for at in new:
+            prepare(statements[at])
         names |= {node.id for at in new for node in ast.walk(statements[at]) if isinstance(node, ast.Name)}
     return [statements[at] for at in sorted(kept)]

@@ -8,12 +8,12 @@ from fivepin.reading.problems import Problem
 from fivepin.setup.curves import Curve, narrowed, rounded, widened
 from fivepin.setup.messages import MessageName
 from fivepin.setup.pitches import Scale
-from fivepin_firmware.engine import clock, layout, router
+from fivepin_firmware.engine import ports, router, tempo
 
 FORMAT_VERSION = 1  # the optional top-level `version` of a setup file
 MAX_PRESETS = 128
 MAX_ROUTES = router.MAX_ROUTES  # in one preset, the shared ones included
-MAX_SCRIPTS = layout.SCRIPT_SLOTS  # routes with a script in one preset
+MAX_SCRIPTS = ports.SCRIPT_SLOTS  # routes with a script in one preset
 MAX_SCRIPT_BYTES = 16 * 1024
 EFFECT_PREFIX = "effect:"  # of an effect's file, which no file of the user's can have
 MAX_PRIORITY = 7
@@ -27,7 +27,7 @@ MAX_SEND_BYTES = 1024  # of one preset
 MAX_NAME_LENGTH = 64
 MAX_SYSEX_GAP_MS = 5000
 MAX_BYTE_GAP_US = 10_000
-BPM_RANGE = (clock.SLOWEST / 100, clock.FASTEST / 100)  # in steps of 0.01
+BPM_RANGE = (tempo.SLOWEST / 100, tempo.FASTEST / 100)  # in steps of 0.01
 
 TYPES = (
     "notes",

@@ -9,10 +9,21 @@ from fivepin.board.model import output_names, source_names
 from fivepin.errors import FivepinError
 from fivepin.setup import model
 from fivepin_firmware.engine import midi
-from fivepin_firmware.engine.layout import SCRIPT_SLOTS
-from fivepin_firmware.engine.table_format import Does, Follows, Head, slot_of
+from fivepin_firmware.engine.ports import SCRIPT_SLOTS
+from fivepin_firmware.engine.table_format import (
+    GROUP_SIZE,
+    Does,
+    Follows,
+    Group,
+    Head,
+    Options,
+    Preset,
+    Route,
+    Routing,
+    slot_of,
+)
+from fivepin_firmware.records import size_of
 
-_GROUP_SIZE = 16
 _TYPE_OF_STATUS = {
     midi.NOTE_OFF: "notes",
     midi.NOTE_ON: "notes",
@@ -43,16 +54,19 @@ def build_tables(setup: model.Setup, pairs: int, scripts: Sequence[model.Script]
     elif setup.standalone_preset is not None:
         alone, follows = setup.standalone_preset, Follows.ARRIVAL | Follows.DEPARTURE
         attached = 1 if alone == 0 and len(presets) > 1 else 0
-    tables = _Tables(pairs, scripts, Head.PRESETS + len(presets))
-    head = [0] * Head.PRESETS
-    head[Head.PRESET_COUNT] = len(presets)
-    head[Head.TEMPO] = round(setup.bpm * 100)
-    if select := setup.preset_select:
-        head[Head.SELECT_SOURCE] = source_names(pairs).index(select.source)
-        head[Head.SELECT_STATUS] = midi.PROGRAM | select.channel - 1
-    head[Head.ALONE], head[Head.ATTACHED], head[Head.FOLLOWS] = alone, attached, follows
-    head[Head.OPTIONS] = tables.add(_options(setup, pairs))
-    head += [tables.add_preset(preset.routes) for preset in presets]
+    tables = _Tables(pairs, scripts, size_of(Head) + len(presets))
+    select = setup.preset_select
+    head = Head.words(
+        preset_count=len(presets),
+        tempo=round(setup.bpm * 100),
+        select_source=source_names(pairs).index(select.source) if select else 0,
+        select_status=midi.PROGRAM | select.channel - 1 if select else 0,
+        alone=alone,
+        attached=attached,
+        follows=follows,
+        options=tables.add(_options(setup, pairs)),
+        presets=[tables.add_preset(preset.routes) for preset in presets],
+    )
     if len(tables.words) > 0xFFFF:
         raise FivepinError("the setup has more routes than the box can hold: remove some presets")
     return struct.pack(f"<{len(tables.words)}H", *head, *tables.words[len(head) :])
@@ -73,7 +87,12 @@ def _options(setup: model.Setup, pairs: int) -> list[int]:
     words = []
     for name in output_names(pairs)[:pairs]:
         options = setup.outputs.get(name, model.OutputOptions())
-        words += [options.running_status, options.active_sensing, options.sysex_gap_ms, options.byte_gap_us]
+        words += Options.words(
+            running_status=options.running_status,
+            active_sensing=options.active_sensing,
+            sysex_gap_ms=options.sysex_gap_ms,
+            byte_gap_us=options.byte_gap_us,
+        )
     return words
 
 
@@ -156,36 +175,39 @@ class _Tables:
             assert route.script
             slots[2 * slot : 2 * slot + 2] = 1 + self._scripts.index(route.script), self._outputs([route])
         routes = _by_source(routes)
-        groups = [routes[at : at + _GROUP_SIZE] for at in range(0, len(routes), _GROUP_SIZE)]
+        groups = [routes[at : at + GROUP_SIZE] for at in range(0, len(routes), GROUP_SIZE)]
         placed = [(group, self._add_group(group, scripted)) for group in groups]
         routings = [self._add_routing(source, placed, scripted) for source in source_names(self._pairs)]
-        return self.add([any(route.priority for route in routes), *slots, *routings])
+        return self.add(
+            Preset.words(ranked=any(route.priority for route in routes), scripts=slots, routings=routings)
+        )
 
     def _outputs(self, routes: Iterable[model.Route]) -> int:
         named = {name for route in routes for name in route.outputs}
         return _mask(name in named for name in output_names(self._pairs))
 
     def _route_row(self, route: model.Route, scripted: list[model.Route]) -> list[int]:
-        return [
-            self._outputs([route]),
-            _does(route),
-            (route.to_channel or 1) - 1,
-            route.transpose + 128,
-            *route.velocity,
-            self.add([*(0x8000 | old << 8 | new for old, new in route.controllers), 0]),
-            route.clock_divider,
-            scripted.index(route) if route.script else 0,
-        ]
+        return Route.words(
+            outputs=self._outputs([route]),
+            does=_does(route),
+            channel=(route.to_channel or 1) - 1,
+            transpose=route.transpose + 128,
+            softest=route.velocity[0],
+            loudest=route.velocity[1],
+            controllers=self.add([*(0x8000 | old << 8 | new for old, new in route.controllers), 0]),
+            divider=route.clock_divider,
+            slot=scripted.index(route) if route.script else 0,
+        )
 
     def _add_group(self, routes: list[model.Route], scripted: list[model.Route]) -> int:
         statuses, notes = [_statuses(route) for route in routes], [_notes(route) for route in routes]
         by_status = self.add(_mask(status in taken for taken in statuses) for status in range(0x80, 0x100))
         any_note = _mask(taken == range(128) for taken in notes)
         by_note = self.add([*(_mask(note in taken for taken in notes) for note in range(128)), any_note])
-        offsets = [0] * _GROUP_SIZE
+        offsets = [0] * GROUP_SIZE
         for index, route in enumerate(routes):
             offsets[slot_of(1 << index)] = self.add(self._route_row(route, scripted))
-        return self.add([by_status, by_note, *offsets])
+        return self.add(Group.words(by_status=by_status, by_note=by_note, routes=offsets))
 
     def _add_routing(
         self, source: str, groups: list[tuple[list[model.Route], int]], scripted: list[model.Route]
@@ -197,18 +219,17 @@ class _Tables:
             max((route.priority for route in own if name in route.outputs), default=0)
             for name in output_names(self._pairs)
         ]
-        row = [
-            self._outputs(playing) if all(map(_is_plain, playing)) else 0,
-            self._outputs(own),
-            _mask(source in route.sources for route in scripted),
-            signature & 0x7FFF,
-            signature >> 15,
-            *(_mask(priority >> plane & 1 for priority in priorities) for plane in range(3)),
-        ]
-        for group, offset in groups:
-            if mask := _mask(source in route.sources for route in group):
-                row += [mask, offset]
-        return self.add([*row, 0])
+        entries = [(_mask(source in route.sources for route in group), offset) for group, offset in groups]
+        row = Routing.words(
+            plain=self._outputs(playing) if all(map(_is_plain, playing)) else 0,
+            reach=self._outputs(own),
+            scripts=_mask(source in route.sources for route in scripted),
+            signature_low=signature & 0x7FFF,
+            signature_high=signature >> 15,
+            priority=[_mask(priority >> plane & 1 for priority in priorities) for plane in range(3)],
+            groups=[*(word for entry in entries if entry[0] for word in entry), 0],
+        )
+        return self.add(row)
 
 
 def _signature(routes: list[model.Route], scripted: list[model.Route]) -> int:

@@ -9,7 +9,6 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from fivepin.board.model import Board, output_names, source_names
 from fivepin.setup.compiler import compile_setup, default_tables
@@ -20,21 +19,14 @@ from fivepin.sim.stopwatch import Stopwatch
 from fivepin.sim.wires import LINE_BREAK, RECEIVED_AFTER_US, TRANSFER_US, DinCable, MemoryFlash, to_packets
 from fivepin_firmware.control.device import Device
 from fivepin_firmware.control.server import Server
-from fivepin_firmware.engine import computer as usb
-from fivepin_firmware.engine.assembly import Engine
-from fivepin_firmware.engine.clock import clock_is_due, tick
-from fivepin_firmware.engine.encoder import STAGE_SIZE
-from fivepin_firmware.engine.intake import hurry, receive, receive_fault
-from fivepin_firmware.engine.layout import Blocked, Box, Chore, Out, Parse, Source
-from fivepin_firmware.engine.midi import TICK
+from fivepin_firmware.engine import door
 from fivepin_firmware.engine.ticks import BYTE_US, TICKS_HALF, TICKS_MASK
-from fivepin_firmware.engine.transmitter import byte_loaded, load_time, next_byte
 from fivepin_firmware.engine.upkeep import UPKEEP_ROUND_US, upkeep
+from fivepin_firmware.engine.work import Chore, chore_done
 from fivepin_firmware.protocol import LINE_FAULT, REASONS
 
 _ASK_AGAIN_US = 50  # for an output that waits on one of the engine's own timers
 _NEVER = 1 << 62
-_PASSING = Blocked.CLAIMED | Blocked.DUMPING | Blocked.RESTING | Blocked.DUMP_ENDED | Blocked.EXPRESS
 
 
 @dataclass(frozen=True)
@@ -60,7 +52,7 @@ class SimBox:
         self.board = board
         self.now = 0
         self.flash = flash or MemoryFlash(sealed_slot(compile_setup(setup, board.pairs)) if setup else b"")
-        self.engine = Engine(board.pairs, timer_start & TICKS_MASK)
+        self.engine = door.Engine(board.pairs, timer_start & TICKS_MASK)
         identity = {"board": board.name, "runtime": "simulator", "serial": "SIMULATED"}
         self.device = Device(self.engine, self.flash, array("H", default_tables(board.pairs)), identity)
         self.device.watch_script = HangWatch().watch_script
@@ -68,7 +60,7 @@ class SimBox:
         self.device.run_scripts()
         self._server = Server(self.device)
         self._box = self.engine.box
-        self._box[Box.SLACK] = 1  # so that gaps hold against the nominal 320 µs, too
+        door.set_slack(self._box, 1)  # so that gaps hold against the nominal 320 µs, too
         self._timer_start = timer_start
         self._sources = source_names(board.pairs)
         self._outputs = [*output_names(board.pairs), "control"]
@@ -120,10 +112,10 @@ class SimBox:
 
     def set_computer(self, present: bool) -> None:
         if present:
-            usb.computer_arrived(self._box)
+            door.computer_arrived(self._box)
         else:
-            usb.computer_left(self._box)
-            usb.transfer_taken(self._box)
+            door.computer_left(self._box)
+            door.transfer_taken(self._box)
             self._transfer_size, self._transfer_at = 0, _NEVER
             self._from_computer.clear()
             self._cable_free_at.clear()
@@ -132,16 +124,10 @@ class SimBox:
         return self._heard.pop(port, [])
 
     def source_counts(self, name: str) -> Counts:
-        index = self._sources.index(name)
-        source = self.engine.sources[index]
-        return Counts(
-            source[Source.MESSAGES], source[Source.BYTES], _named(self.engine.source_discards[index])
-        )
+        return _counts_of(self.engine.sources[self._sources.index(name)])
 
     def output_counts(self, name: str) -> Counts:
-        index = self._outputs.index(name)
-        out = self.engine.outputs[index]
-        return Counts(out[Out.MESSAGES], out[Out.BYTES], _named(self.engine.output_discards[index]))
+        return _counts_of(self.engine.outputs[self._outputs.index(name)])
 
     def delays(self, output: str) -> list[tuple[int, int]]:
         return self._stopwatch.delays[self._outputs.index(output)] if self._stopwatch else []
@@ -165,22 +151,17 @@ class SimBox:
 
     def _set_time(self, now: int) -> None:
         self.now = now
-        self._box[Box.NOW] = (now + self._timer_start) & TICKS_MASK
+        door.set_time(self._box, (now + self._timer_start) & TICKS_MASK)
 
     def _time_of(self, ticks: int) -> int:
-        return int(self.now + ((ticks - self._box[Box.NOW] + TICKS_HALF) & TICKS_MASK) - TICKS_HALF)
+        return int(self.now + ((ticks - self._box.now + TICKS_HALF) & TICKS_MASK) - TICKS_HALF)
 
     def _is_quiet(self) -> bool:
-        if self._from_computer or self._box[Box.CHORES] or any(cable.arriving for cable in self._cables):
+        if self._from_computer or self._box.work.chores or any(cable.arriving for cable in self._cables):
             return False
         if self._transfer_at != _NEVER:
             return False
-        return not any(
-            out[Out.HEAD] != out[Out.TAIL]
-            or (not out[Out.BLOCKED] & Blocked.DEAF and out[Out.BLOCKED] & ~_PASSING)
-            or (out[Out.BLOCKED] & (Blocked.DUMPING | Blocked.EXPRESS) and self._box[Box.BUSY] & out[Out.BIT])
-            for out in self.engine.outputs
-        )
+        return all(map(door.is_drained, self.engine.outputs))
 
     def _step(self) -> int:
         """Does what is due now, and returns when something next is."""
@@ -192,20 +173,19 @@ class SimBox:
             self._upkeep_at = now + UPKEEP_ROUND_US
             for _ in self._sources:
                 upkeep(box)
-        if box[Box.BUSY] & box[Box.DIN_MASK]:
+        if door.busy_wires(box):
             following = min(following, self._feed_wires())
-        if not box[Box.OFFERED] and box[Box.COMPUTER]:
+        if box.computer.present and not box.computer.offered:
             following = min(following, self._fill_transfer())
         if self._from_computer:
             held = self._from_computer[0][0] <= now
             following = min(following, now + BYTE_US if held else self._from_computer[0][0])
-        return min(following, self._upkeep_at, self._transfer_at, self._time_of(box[Box.TICK_AT]))
+        return min(following, self._upkeep_at, self._transfer_at, self._time_of(door.tick_time(box)))
 
     def _take_in(self) -> int:
         box, now, following = self._box, self.now, _NEVER
         self._note_origin(now)
-        if clock_is_due(box):
-            tick(box)
+        door.begin_round(box, box.now)
         for cable, source in zip(self._cables, self.engine.sources, strict=False):
             if cable.arriving and cable.arriving[0][0] <= now:
                 self._note_origin(now - RECEIVED_AFTER_US)
@@ -215,12 +195,12 @@ class SimBox:
         while self._from_computer and self._from_computer[0][0] <= now:
             sent_at, _, packet = self._from_computer[0]
             self._note_origin(sent_at)
-            if box[Box.COMPUTER] and not usb.receive_packet(box, packet, 0):  # type: ignore[arg-type]
+            if box.computer.present and not door.receive_packet(box, packet, 0):  # type: ignore[arg-type]
                 break
             heapq.heappop(self._from_computer)
-            if box[Box.CHORES]:
+            if box.work.chores:
                 self._do_chores()
-        if box[Box.CHORES]:
+        if box.work.chores:
             self._do_chores()
         if self._stopwatch:
             self._stopwatch.receiving = False
@@ -230,61 +210,55 @@ class SimBox:
         if self._stopwatch:
             self._stopwatch.origin, self._stopwatch.receiving = origin, True
 
-    def _receive_byte(self, source: Any, byte: int) -> None:
-        source[Source.BYTES] += 1
+    def _receive_byte(self, source: door.Source, byte: int) -> None:
         if byte == LINE_BREAK:
-            receive_fault(source, LINE_FAULT)
-            return
-        receive(source, byte)
-        if source[Parse.PARTIAL]:
-            hurry(source)
+            door.din_fault(source, LINE_FAULT)
+        else:
+            door.din_byte(source, byte)
+            door.din_pause(source)
 
     def _do_chores(self) -> None:
-        if self._box[Box.CHORES] & Chore.REQUEST:
+        if self._box.work.chores & Chore.REQUEST:
             self._server.answer()
-        self._box[Box.CHORES] &= Chore.SCRIPTS
-        while self._box[Box.CHORES] and self.device.run_scripts():
+        chore_done(self._box, Chore.SETTLED)
+        while self._box.work.chores and self.device.run_scripts():
             pass
 
     def _feed_wires(self) -> int:
         box, now, following = self._box, self.now, _NEVER
         for index in range(self.board.pairs):
             out = self.engine.outputs[index]
-            while box[Box.BUSY] >> index & 1:
-                due = self._time_of(load_time(box, out, 0))
-                if due <= now and (byte := next_byte(box, out)) >= 0:
-                    byte_loaded(out, box[Box.NOW])
+            while box.work.busy >> index & 1:
+                due = self._time_of(door.load_time(box, out, 0))
+                if due <= now and (byte := door.next_byte(box, out)) >= 0:
+                    door.byte_loaded(out, box.now)
                     self._on_output(self._outputs[index], now, byte)
-                    if watch := self._stopwatch:
-                        staged = out[Out.STAGE].origins[(out[Out.TAIL] - 1) & (STAGE_SIZE - 1)]
-                        watch.left(index, now, byte, watch.origin if byte >= TICK else staged)
-                elif box[Box.BUSY] >> index & 1:
+                    if self._stopwatch:
+                        self._stopwatch.left_din(index, now, byte)
+                elif box.work.busy >> index & 1:
                     following = min(following, due if due > now else now + _ASK_AGAIN_US)
                     break
         return following
 
     def _fill_transfer(self) -> int:
-        box = self._box
-        if box[Box.BUSY] & box[Box.USB_MASK]:
-            usb.fill_packets(box)
-        if box[Box.PACKET_COUNT]:
-            self._transfer_size = 4 * box[Box.PACKET_COUNT]
-            usb.offer_transfer(box)
+        self._transfer_size = 4 * door.next_transfer(self._box)
+        if self._transfer_size:
             self.set_reading(self._reading)
             return _NEVER
-        return self.now + _ASK_AGAIN_US if box[Box.BUSY] & box[Box.USB_MASK] else _NEVER
+        return self.now + _ASK_AGAIN_US if door.usb_is_busy(self._box) else _NEVER
 
     def _deliver_transfer(self) -> None:
-        packets = self._box[Box.PACKETS]
+        packets = door.transfer_packets(self._box)
         for at in range(0, self._transfer_size, 4):
             output = self.board.pairs + (packets[at] >> 4)
-            for byte in packets[at + 1 : at + 1 + usb.packet_length(packets[at] & 15)]:
+            for byte in packets[at + 1 : at + 1 + door.packet_length(packets[at] & 15)]:
                 self._on_output(self._outputs[output], self.now, byte)
                 if self._stopwatch:
-                    self._stopwatch.left(output, self.now, byte, packets.origins[at])
+                    self._stopwatch.left(output, self.now, byte, self._stopwatch.packets.origins[at])
         self._transfer_size, self._transfer_at = 0, _NEVER
-        usb.transfer_taken(self._box)
+        door.transfer_taken(self._box)
 
 
-def _named(discards: list[int]) -> dict[str, int]:
-    return {reason: count for reason, count in zip(REASONS, discards, strict=True) if count}
+def _counts_of(port: door.Source | door.Out) -> Counts:
+    discards = {reason: count for reason, count in zip(REASONS, port.counts.discards, strict=True) if count}
+    return Counts(port.counts.messages, port.counts.bytes, discards)

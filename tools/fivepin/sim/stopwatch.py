@@ -7,9 +7,9 @@ from collections import defaultdict
 from typing import Any
 
 from fivepin_firmware.engine.assembly import Engine
-from fivepin_firmware.engine.layout import Box, Out, Parse
-from fivepin_firmware.engine.midi import NOTE_OFF, SYSEX, SYSEX_END
-from fivepin_firmware.engine.parser import parse
+from fivepin_firmware.engine.encoder import STAGE_SIZE
+from fivepin_firmware.engine.midi import NOTE_OFF, SYSEX, SYSEX_END, TICK
+from fivepin_firmware.engine.parser import ParserState, parse
 
 
 class _Stamped(list[int]):
@@ -37,12 +37,18 @@ class Stopwatch:
         self.origin = 0  # of the message that the engine is working on
         self.receiving = False
         self.delays: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        self._parsers: dict[int, Any] = defaultdict(lambda: [0] * Parse.SIZE)
+        self._parsers: dict[int, ParserState] = defaultdict(ParserState)
         box = engine.box
-        box[Box.EVENTS] = _StampedQueue(box[Box.EVENTS], self)
-        box[Box.PACKETS] = self.packets = _Stamped(box[Box.PACKETS], self)
-        for out in engine.outputs[: engine.pairs]:
-            out[Out.STAGE] = _Stamped(out[Out.STAGE], self)
+        box.nodes.entries = _StampedQueue(box.nodes.entries, self)
+        box.transfer.packets = self.packets = _Stamped(box.transfer.packets, self)
+        self._outputs = engine.outputs[: engine.pairs]
+        self._stages = [_Stamped(out.stage.ring, self) for out in self._outputs]
+        for out, stage in zip(self._outputs, self._stages, strict=True):
+            out.stage.ring = stage
+
+    def left_din(self, output: int, when: int, byte: int) -> None:
+        staged = self._stages[output].origins[(self._outputs[output].stage.tail - 1) % STAGE_SIZE]
+        self.left(output, when, byte, self.origin if byte >= TICK else staged)
 
     def left(self, output: int, when: int, byte: int, origin: int) -> None:
         """SysEx is left out: it streams, and has no one delay."""

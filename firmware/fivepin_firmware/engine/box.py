@@ -1,0 +1,168 @@
+"""The four records that hold all the others. Each part stands in the file of its job."""
+
+from __future__ import annotations
+
+from fivepin_firmware.engine.backlog import Backlog, Stall
+from fivepin_firmware.engine.claims import Claim
+from fivepin_firmware.engine.clock import Clock
+from fivepin_firmware.engine.computer import Computer
+from fivepin_firmware.engine.counts import Counts
+from fivepin_firmware.engine.dumps import Dumping, DumpReader, Ring
+from fivepin_firmware.engine.encoder import Packing, RunningStatus, Stage, Transfer
+from fivepin_firmware.engine.mailbox import Mailboxes
+from fivepin_firmware.engine.merger import Turn
+from fivepin_firmware.engine.overload import Refusals
+from fivepin_firmware.engine.pages import LanePages, Pages
+from fivepin_firmware.engine.parser import ParserState
+from fivepin_firmware.engine.ports import MOST_OUTPUTS, MOST_SOURCES, Kind, Ports
+from fivepin_firmware.engine.presets import ActivePreset, Rank, Routes
+from fivepin_firmware.engine.queues import Nodes, Queue
+from fivepin_firmware.engine.realtime import Cue, Cues, Owner, Pulse, Starts
+from fivepin_firmware.engine.release import LastRelease
+from fivepin_firmware.engine.requests import Request
+from fivepin_firmware.engine.router import Made
+from fivepin_firmware.engine.sensing import KeepAlive, Sensing
+from fivepin_firmware.engine.tempo import Taps, Tempo
+from fivepin_firmware.engine.ticks import Micros
+from fivepin_firmware.engine.transmitter import Pacing, Wire
+from fivepin_firmware.engine.undoing import Sweep
+from fivepin_firmware.engine.upkeep import Upkeep
+from fivepin_firmware.engine.watch import Watch, Watched
+from fivepin_firmware.engine.work import Blocked, Gate, Work
+from fivepin_firmware.portable import inline, micropython
+from fivepin_firmware.records import Link, Links, Record, within
+
+# In each record, what every byte touches comes first: the first 32 words take one instruction.
+
+
+class Box(Record):
+    """The whole engine."""
+
+    now: Micros
+    work: Work
+    din_outputs: Ports
+    usb_outputs: Ports  # with the control cable
+    pairs: int
+    port_count: int  # DIN and USB, in one direction
+    source_count: int
+    output_count: int
+    nodes: Nodes
+    transfer: Transfer
+    pages: Pages
+    preset: ActivePreset
+    computer: Computer
+    pacing: Pacing
+    clock: Clock
+    upkeep: Upkeep
+    made: Made
+    mail: Mailboxes
+    request: Request
+    tempo: Tempo
+    taps: Taps
+    stall: Stall
+    watch: Watch
+    sources: Links[Source] = within(MOST_SOURCES)
+    outputs: Links[Out] = within(MOST_OUTPUTS)
+
+
+class Source(Record):
+    """A DIN IN, a USB cable, the box's own clock or a script, in that order."""
+
+    box: Link[Box]
+    index: int
+    bit: Ports
+    kind: int
+    parser: ParserState
+    routes: Routes
+    counts: Counts
+    watched: Watched
+    ring: Ring
+    pulse: Pulse
+    sensing: Sensing
+    last_release: LastRelease
+    lanes: Links[Lane] = within(MOST_OUTPUTS)
+
+
+class Out(Record):
+    """A DIN OUT, a USB cable or the control cable, in that order."""
+
+    box: Link[Box]
+    index: int
+    bit: Ports
+    express: Link[Lane]  # for real-time bytes
+    gate: Gate
+    stage: Stage
+    running: RunningStatus
+    packing: Packing
+    claim: Claim
+    turn: Turn
+    counts: Counts
+    watched: Watched
+    wire: Wire
+    backlog: Backlog
+    dump: Dumping
+    cue: Cue
+    clock: Owner
+    starts: Starts
+    time_code: Owner
+    keep_alive: KeepAlive
+    lanes: Links[Lane] = within(MOST_SOURCES)
+
+
+class Lane(Record):
+    """The way from one source to one output: what waits on it, and what it has left sounding."""
+
+    out: Link[Out]
+    source: Link[Source]
+    bit: Ports  # its source's
+    queue: Queue
+    refusals: Refusals
+    rank: Rank
+    sweep: Sweep
+    pages: LanePages
+    cues: Cues
+    reader: DumpReader
+
+
+@inline
+def set_time(box: Box, now: Micros) -> None:
+    box.now = now
+
+
+@micropython.viper
+def shape_box(box: Box, pairs: int, sources: int, outputs: int) -> None:
+    box.pairs = pairs
+    box.port_count = 2 * pairs
+    box.source_count = sources
+    box.output_count = outputs
+    box.din_outputs = (1 << pairs) - 1
+    box.usb_outputs = (1 << outputs) - (1 << pairs)
+
+
+@micropython.viper
+def place_source(box: Box, source: Source, index: int) -> None:
+    box.sources[index] = source
+    source.box = box
+    source.index = index
+    source.bit = 1 << index
+    source.kind = Kind.DIN if index < box.pairs else Kind.USB if index < box.port_count else Kind.OWN
+
+
+@micropython.viper
+def place_output(box: Box, out: Out, index: int, express: Lane) -> None:
+    box.outputs[index] = out
+    out.box = box
+    out.index = index
+    out.bit = 1 << index
+    out.express = express
+    express.out = out
+    express.bit = Blocked.EXPRESS
+
+
+@micropython.viper
+def place_lane(lane: Lane, source: Source, out: Out) -> None:
+    out.lanes[source.index] = lane
+    source.lanes[out.index] = lane
+    lane.out = out
+    lane.source = source
+    lane.bit = source.bit

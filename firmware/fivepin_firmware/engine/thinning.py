@@ -1,0 +1,93 @@
+"""In a jam, only the newest value of each bend, pressure and continuous controller is kept."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.backlog import cancel_message, note_overload
+from fivepin_firmware.engine.midi import (
+    ALL_SOUND_OFF,
+    BEND,
+    CHANNEL_PRESSURE,
+    CONTROLLER,
+    FINE,
+    HOLD_2,
+    KEY_PRESSURE,
+    SUSTAIN,
+    Event,
+    channel_of,
+    key_of,
+    kind_of,
+    strikes,
+)
+from fivepin_firmware.engine.queues import close_up, entry_at, node_after
+from fivepin_firmware.engine.selection import enters_data, selects
+from fivepin_firmware.portable import const, inline, micropython
+from fivepin_firmware.protocol import THINNED
+
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Box, Lane, Out
+
+_SAME_STATUS = const(0xFF)  # which bits of two events must agree for one to replace the other
+_SAME_NUMBER = const(0x7FFF)
+_FINE_BIT = const(FINE << 8)
+
+
+@inline
+def _is_continuous(number: int) -> bool:
+    return not (
+        selects(number)
+        or enters_data(number)
+        or (number >= SUSTAIN and number <= HOLD_2)
+        or number >= ALL_SOUND_OFF
+    )
+
+
+@micropython.viper
+def thin(box: Box, out: Out, lane: Lane, event: Event) -> None:
+    """Drops the values that `event`, the last in the queue, makes needless."""
+    kind = kind_of(event)
+    number = key_of(event)
+    fine_bit = 0
+    if kind == BEND or kind == CHANNEL_PRESSURE:
+        same = _SAME_STATUS
+    elif kind == KEY_PRESSURE or (kind == CONTROLLER and _is_continuous(number)):
+        if kind == CONTROLLER and number < 2 * FINE:
+            fine_bit = _FINE_BIT
+        same = _SAME_NUMBER & ~fine_bit
+    else:
+        return
+    value = 0  # nodes: the newest value so far, the newest LSB, and the older MSB which that LSB belongs to
+    fine = 0
+    coarse = 0
+    paired = False
+    waiting = out.backlog.waiting
+    node = lane.queue.first
+    while node:
+        queued = entry_at(box, node)
+        if (queued ^ event) & same:
+            if strikes(queued) and channel_of(queued) == channel_of(event):
+                value = 0
+                fine = 0
+                coarse = 0
+                paired = False
+        elif queued & fine_bit:
+            if fine:
+                cancel_message(box, out, fine)
+            if coarse:
+                cancel_message(box, out, coarse)
+            fine = node
+            coarse = 0
+            paired = True
+        else:
+            if paired:
+                coarse = value
+            elif value:
+                cancel_message(box, out, value)
+            value = node
+            paired = False
+        node = node_after(box, node)
+    if out.backlog.waiting != waiting:
+        length = lane.queue.length
+        close_up(box, lane)
+        note_overload(out, THINNED, length - lane.queue.length)

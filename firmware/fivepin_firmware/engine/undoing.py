@@ -1,0 +1,126 @@
+"""A mark in a lane's queue undoes, when its turn comes, exactly what that lane has left on."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.encoder import put_message
+from fivepin_firmware.engine.midi import (
+    ALL_NOTES_OFF,
+    ALL_SOUND_OFF,
+    BEND,
+    CONTROLLER,
+    HALF_WAY,
+    NOTE_OFF,
+    SUSTAIN,
+    Event,
+    event_of,
+)
+from fivepin_firmware.engine.pages import (
+    BEND_KEY,
+    KEY_COUNT,
+    PEDAL_KEYS,
+    first_held,
+    is_held,
+    set_held,
+    set_hushed,
+)
+from fivepin_firmware.engine.queues import enqueue, entry_at, replace_entry
+from fivepin_firmware.portable import const, inline, micropython
+from fivepin_firmware.records import Byte, Record
+
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Box, Lane, Out
+
+_PANIC_STEPS = const(3 * 16)
+
+
+class Mark:
+    """Entries of a queue that are not messages."""
+
+    RELEASE = const(1)
+    PANIC = const(2)
+
+
+class Sweep(Record):
+    """How far the mark at the head of a lane has got."""
+
+    channel: Byte  # 16 once the keys are done
+    step: Byte  # a key, and then a count of panic's own messages
+
+
+@inline
+def is_mark(entry: int) -> bool:
+    return entry <= Mark.PANIC
+
+
+@inline
+def restart_sweep(lane: Lane) -> None:
+    lane.sweep.channel = 0
+    lane.sweep.step = 0
+
+
+@micropython.viper
+def mark_release(box: Box, lane: Lane, mark: int) -> None:
+    """Always succeeds: marks in a row become one, and the pool keeps a node for each lane."""
+    if lane.queue.length and is_mark(entry_at(box, lane.queue.last)):
+        if mark == Mark.PANIC:
+            replace_entry(box, lane.queue.last, mark)
+        if lane.queue.length == 1:
+            restart_sweep(lane)
+    else:
+        enqueue(box, lane, mark)
+
+
+@micropython.viper
+def _held_by_another(out: Out, channel: int, key: int) -> bool:
+    for source in range(out.box.source_count):
+        number = out.lanes[source].pages.numbers[channel]
+        if number:
+            page = out.box.pages.pool[number]
+            if is_held(page, key) and not page.hushed:
+                return True
+    return False
+
+
+@inline
+def _undoing(channel: int, key: int) -> Event:
+    return channel | (
+        event_of(NOTE_OFF, key, HALF_WAY)
+        if key < 128
+        else event_of(BEND, 0, HALF_WAY)
+        if key == BEND_KEY
+        else event_of(CONTROLLER, key - PEDAL_KEYS, 0)
+    )
+
+
+@micropython.viper
+def undo_next(lane: Lane, mark: int) -> bool:
+    """Takes a release one step further, sending a message at most. False once it is complete."""
+    out = lane.out
+    sweep = lane.sweep
+    while sweep.channel < 16 and not lane.pages.numbers[sweep.channel]:
+        sweep.channel += 1
+        sweep.step = 0
+    channel = sweep.channel
+    if channel < 16:
+        page = out.box.pages.pool[lane.pages.numbers[channel]]
+        key = first_held(page, sweep.step)
+        if key == KEY_COUNT:
+            set_hushed(page, 0)
+            sweep.channel = channel + 1
+            sweep.step = 0
+            return True
+        sweep.step = key
+        set_held(page, key, 0)
+        if not _held_by_another(out, channel, key):
+            put_message(out, _undoing(channel, key))
+        return True
+    if mark == Mark.PANIC and sweep.step < _PANIC_STEPS:
+        turn = sweep.step % 3
+        number = SUSTAIN if turn == 0 else ALL_NOTES_OFF if turn == 1 else ALL_SOUND_OFF
+        put_message(out, event_of(CONTROLLER | sweep.step // 3, number, 0))
+        sweep.step += 1
+        return True
+    restart_sweep(lane)
+    return False

@@ -1,0 +1,48 @@
+"""Hardware registers, as records. Names follow the datasheets."""
+
+from fivepin_firmware.portable import inline
+from fivepin_firmware.records import Record, Words, within
+
+
+class Register(Record):
+    """One that stands alone."""
+
+    value: int
+
+
+class Dma(Record):
+    """A DMA channel."""
+
+    read_addr: int
+    write_addr: int
+    trans_count: int
+    control_and_aliases: Words = within(4)
+    al1_trans_count_trig: int
+
+
+class Nvic(Record):
+    """The interrupt controller, from its first register that enables."""
+
+    iser: int
+    reserved: Words = within(31)
+    icer: int
+
+
+@inline
+def write_register(register: Register, value: int) -> None:
+    register.value = value
+
+
+@inline
+def restart_dma(dma: Dma, count: int) -> None:
+    dma.al1_trans_count_trig = count
+
+
+@inline
+def disable_interrupts(nvic: Nvic, mask: int) -> None:
+    nvic.icer = mask
+
+
+@inline
+def enable_interrupts(nvic: Nvic, mask: int) -> None:
+    nvic.iser = mask
