@@ -130,3 +130,20 @@ def test_a_console_image_starts_in_the_repl(micropython_image, run):
         assert rig.run(1e6, until=lambda: rig.usb.device) and not rig.usb.device["cables"]["In"]
         rig.usb.type(b"6 * 7\r")
         assert rig.run(100_000, until=lambda: b"42\r\n>>> " in rig.usb.console)
+
+
+@pytest.mark.parametrize(
+    "start, size, refused",
+    [(0xE0000, 0x20000, True), (0xB0000, 0x11000, True), (0xB0000, 0x10000, False), (0xF0000, 0, False)],
+)
+def test_an_image_whose_romfs_lies_where_setups_are_saved(run, tmp_path, start, size, refused):
+    (tmp_path / "own.uf2").write_bytes(made_up_runtime(files_at=0x100000, region=("ROMFS", start, size)))
+    status, said = run("build --board pico-4x4 --image own.uf2 -o box.uf2")
+    assert (status, "built without ROMFS" in said) == ((2, True) if refused else (0, False))
+    assert (tmp_path / "box.uf2").exists() != refused
+
+
+def test_an_image_whose_file_system_leaves_no_room_for_setups(run, tmp_path):
+    (tmp_path / "own.uf2").write_bytes(made_up_runtime(files_at=0x40000))
+    status, said = run("build --board pico-4x4 --image own.uf2 -o box.uf2")
+    assert status == 2 and "saved setups need 256 KiB" in said

@@ -23,6 +23,12 @@ def assemble(
             f"this runtime leaves {room // 1024} KiB free below its file system, and saved setups need "
             f"{reserved // 1024} KiB; use the official image, or a smaller one"
         )
+    for label, region in runtime.other_regions.items():
+        if max(region.start, place.start - reserved) < min(region.start + region.size, place.start):
+            raise FivepinError(
+                f"this runtime keeps its {label} in the {reserved // 1024} KiB below its file system, where "
+                f"setups are saved; use the official image, or one built without {label}"
+            )
     if runtime.name == "micropython":
         ours = littlefs_sectors(files, place.size)
     else:

@@ -1,7 +1,7 @@
 """Checks that a UF2 is a runtime that our firmware can use, and finds its file system."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import folder2uf2
@@ -25,6 +25,7 @@ class Runtime:
     version: str
     uf2: Uf2
     file_system: Region
+    other_regions: dict[str, Region] = field(default_factory=dict)  # that it keeps for itself, such as ROMFS
 
 
 def load_runtime(path: Path, name: str, chip: str) -> Runtime:
@@ -50,7 +51,8 @@ def parse_runtime(data: bytes, filename: str, name: str, chip: str) -> Runtime:
         raise FivepinError(f"{filename} does not say where its file system is; use an official image")
     if uf2.end > place.start:
         raise FivepinError(f"{filename} already holds files; use the plain {title} image")
-    return Runtime(name, info.version.removeprefix("v"), uf2, place)
+    others = {label: region for label, region in info.block_devices.items() if label != title}
+    return Runtime(name, info.version.removeprefix("v"), uf2, place, others)
 
 
 def _file_system(info: BinaryInfo) -> Region | None:
