@@ -28,6 +28,8 @@ def midi(request, monkeypatch, tmp_path):
     monkeypatch.setattr(midi_system, "_SEQUENCER", tmp_path)
     monkeypatch.setattr(midi_system, "sys", type("sys", (), {"platform": fake.system}))
 
+    monkeypatch.setattr(midi_system, "_windows_input_count", lambda: len(fake.ports))
+
     def plug(board="pico-1x1"):
         ports = [Port(*names) for names in port_names(request.param, board, 1, len(fake.ports))]
         ports[-1].link = SimLink(SimBox(load_board("pico-1x1")))
@@ -101,7 +103,9 @@ def test_a_box_that_is_held_up_is_not_passed_over_for_another(midi, impatient):
     assert "2 Fivepin boxes found" in refusal("panic")
 
 
-def test_no_box(midi):
+@pytest.mark.parametrize("other_devices", [0, 1])
+def test_no_box(midi, other_devices):
+    del midi.ports[other_devices:]
     with pytest.raises(LinkError, match=r"^no Fivepin box found.*--sim"):
         open_box()
 

@@ -34,7 +34,7 @@ def port_names(style, board, pairs, card=0, twin=0):
     jacks = [*(f"Port {n}" for n in range(1, pairs + 1)), "Control"] if pairs else [""]
     for n, jack in enumerate(jacks, 1):
         if style == "alsa":
-            yield (f"{product[:31]}:{f'{product} {jack}'.strip()[:31]} {20 + card}:{n - 1}",) * 2
+            yield (f"{product[:31]}:{f'{product} {jack or product}'[:31]} {20 + card}:{n - 1}",) * 2
         elif style == "coremidi":
             yield (f"{product} {jack}".strip(),) * 2
         elif style == "winmm":

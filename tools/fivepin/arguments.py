@@ -25,6 +25,12 @@ def find_port(text: str, ports: Sequence[str], names: Mapping[str, str], role: s
     return named[0]
 
 
+def find_jack(kind: str, text: str, pairs: int, names: Mapping[str, str]) -> str:
+    """A DIN "in" or "out", which may also be given by its number alone."""
+    jacks = [f"{kind}{n}" for n in range(1, pairs + 1)]
+    return find_port(kind + text if text.isdigit() else text, jacks, names, f"DIN {kind.upper()}")
+
+
 def find_watched(texts: Iterable[str], pairs: int, names: Mapping[str, str]) -> tuple[list[str], list[str]]:
     """The sources and outputs to watch: all if none is given, and both directions of a USB cable."""
     sources, outputs = source_names(pairs), output_names(pairs)

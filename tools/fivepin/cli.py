@@ -54,6 +54,7 @@ class _Commands:
 
     def add_parser(self, name: str, help: str, **options: Any) -> Any:
         self.summaries[name] = help
+        options.setdefault("description", f"{help[0].upper()}{help[1:]}.")
         return self._subparsers.add_parser(name, **options)
 
 
@@ -68,8 +69,9 @@ def _run(argv: Sequence[str] | None) -> int:
         if not module.name.startswith("_"):
             importlib.import_module(f"{commands.__name__}.{module.name}").register(subparsers)
     parser.description = overview(subparsers.summaries)
+    words = list(sys.argv[1:] if argv is None else argv)
     try:
-        args = parser.parse_args(argv)
+        args = parser.parse_args([*words[1:2], "--help"] if words[:1] == ["help"] else words)
     except SystemExit as stop:  # after --help, --version or a usage message
         return int(stop.code or 0)
     if args.run is None:

@@ -4,6 +4,7 @@ GROUPS = {
     "Set up a board": ("flash", "build", "boards", "selftest"),
     "Make a setup": ("edit", "check", "sim", "push", "pull"),
     "Play": ("preset", "tempo", "tap", "start", "stop", "continue", "panic"),
+    "Back up and restore an instrument": ("record", "send"),
     "Look into a box": ("status", "monitor"),
 }
 _OTHERS = "For makers"
@@ -14,7 +15,7 @@ Start here:
   fivepin edit --sim                try it in the browser, without a board
   fivepin flash --board pico-4x4    put the firmware on a board
   fivepin edit                      patch that board in the browser"""
-_END = "`fivepin COMMAND --help` lists a command's options."
+_END = "`fivepin help COMMAND` lists a command's options."
 
 
 def overview(summaries: dict[str, str]) -> str:

@@ -37,3 +37,18 @@ def progress_bar(title: str, total: int, shown: bool = True) -> Iterator[Callabl
     with Progress(console=console, transient=True, redirect_stdout=False, disable=hidden) as progress:
         task = progress.add_task(title, total=total)
         yield lambda done: progress.update(task, completed=done)
+
+
+@contextmanager
+def counter(title: str) -> Iterator[Callable[[int], None]]:
+    """Like `progress_bar`, for bytes whose total nobody knows."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress
+
+    console, columns = Console(stderr=True), (BarColumn(), "{task.completed:,} bytes")
+    hidden = not console.is_terminal
+    with Progress(
+        "{task.description}", *columns, console=console, transient=True, disable=hidden
+    ) as progress:
+        task = progress.add_task(title, total=None)
+        yield lambda done: progress.update(task, completed=done)

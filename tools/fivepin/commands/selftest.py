@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from statistics import median
 from typing import Any
 
-from fivepin.arguments import find_port
+from fivepin.arguments import find_jack
 from fivepin.errors import FivepinError
 from fivepin.remote.connection import add_box_command, connect
 from fivepin.remote.saved import read_names
@@ -66,17 +66,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _jack(kind: str, text: str | None, pairs: int, names: Mapping[str, str]) -> str | None:
-    if text is None:
-        return None
-    jacks = [f"{kind}{n}" for n in range(1, pairs + 1)]
-    return find_port(kind + text if text.isdigit() else text, jacks, names, f"DIN {kind.upper()}")
+    return None if text is None else find_jack(kind, text, pairs, names)
 
 
 def _loops(texts: Sequence[str], pairs: int, names: Mapping[str, str]) -> list[tuple[str, str]]:
     ends = [text.partition("=") for text in texts if text.lower() != "none"]
     return [
-        (str(_jack("out", start, pairs, names)), str(_jack("in", end, pairs, names)))
-        for start, _, end in ends
+        (find_jack("out", start, pairs, names), find_jack("in", end, pairs, names)) for start, _, end in ends
     ]
 
 

@@ -4,24 +4,22 @@ import argparse
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from fivepin.arguments import DEFAULT_BOARD
 from fivepin.board.files import load_board
 from fivepin.errors import FivepinError
 from fivepin.remote.client import Client
-from fivepin.remote.link import Link
+from fivepin.remote.link import Cable, Link
 from fivepin.remote.simulated import Desk
-from fivepin.remote.usb import open_box
+from fivepin.remote.usb import UsbLink, open_box
 from fivepin.setup.reader import load_setup
 
 _ONLY_SIMULATED = ("board", "setup", "play", "loop")
 
 
 def add_box_command(subparsers: Any, name: str, summary: str) -> argparse.ArgumentParser:
-    parser: argparse.ArgumentParser = subparsers.add_parser(
-        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
-    )
+    parser: argparse.ArgumentParser = subparsers.add_parser(name, help=summary)
     group = parser.add_argument_group("which box")
     either = group.add_mutually_exclusive_group()
     either.add_argument("--box", metavar="SERIAL", help="the box to use, if several are plugged in")
@@ -47,6 +45,11 @@ def add_midi_port_option(parser: Any) -> None:
 def connect(args: argparse.Namespace) -> Iterator[Client]:
     with closing(_open_link(args)) as link:
         yield Client(link)
+
+
+def open_cable(client: Client, number: int, listening: bool) -> Cable:
+    """The musical cable with this number, from 1, of a box from `connect`. The caller closes it."""
+    return cast(UsbLink | Desk, client.link).open_cable(number, listening)
 
 
 def _open_link(args: argparse.Namespace) -> Link:

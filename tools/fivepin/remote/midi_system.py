@@ -6,6 +6,7 @@ that thread while holding the GIL, so a callback under way would deadlock. supri
 sets an error callback, and refuses the later pieces of a SysEx, so this uses the layer below.
 """
 
+import ctypes
 import functools
 import importlib
 import sys
@@ -25,6 +26,10 @@ _SEQUENCER = Path("/dev/snd/seq")
 _CLIENT = "fivepin"
 _QUEUED_MESSAGES = 1 << 16
 _WINDOWS_BUFFERS = 1024, 32  # bytes each, and how many: a short SysEx takes a whole one
+NO_BOX = (
+    "no Fivepin box found. Plug one in with a USB cable that carries data, put the firmware on a new board "
+    "with `fivepin flash`, name a renamed control port with --midi-port, or add --sim to use a simulated box"
+)
 _NO_SYSTEM = (
     "no Fivepin box found, since this computer's MIDI system is not available. "
     "On Linux, `sudo modprobe snd-seq` starts it; or add --sim to use a simulated box"
@@ -58,6 +63,8 @@ class MidiPorts:
         rtmidi = _rtmidi()
         if system_name() == "linux" and not _SEQUENCER.exists():  # ALSA would print a complaint of its own
             raise LinkError(_NO_SYSTEM)
+        if system_name() == "win32" and not _windows_input_count():  # and so would RtMidi, at every look
+            raise LinkError(NO_BOX)
         # Left to choose it can fall back on JACK or UWP, whose ports have other names.
         names = {"linux": "LINUX_ALSA", "darwin": "MACOSX_CORE", "win32": "WINDOWS_MM"}
         api = getattr(rtmidi.RtMidiAPI, names.get(system_name(), "UNSPECIFIED"))
@@ -124,6 +131,10 @@ class MidiPorts:
 
 def _names(client: Any) -> list[str]:
     return [client.get_port_name(place) for place in range(client.get_port_count())]
+
+
+def _windows_input_count() -> int:
+    return int(ctypes.CDLL("winmm").midiInGetNumDevs())
 
 
 def _rtmidi() -> Any:

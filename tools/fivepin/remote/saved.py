@@ -7,7 +7,9 @@ from pathlib import Path, PureWindowsPath
 from fivepin.errors import FivepinError
 from fivepin.files import save_file
 from fivepin.remote.client import Client
+from fivepin.remote.replies import Info
 from fivepin.setup.compiler import file_bytes_of, preset_names_of, scripts_of
+from fivepin.setup.model import Setup
 from fivepin.setup.reader import parse_setup
 
 BUILT_IN_PRESETS = ("merger", "bridge")
@@ -23,15 +25,24 @@ def read_names(client: Client) -> Names:
     compiled = client.pull()
     if compiled is None:
         return Names()
-    info, presets = client.info(), tuple(preset_names_of(compiled))
+    setup = _setup_in(compiled, client.info())
+    return Names(tuple(preset_names_of(compiled)), setup.names if setup else {})
+
+
+def read_setup(client: Client) -> Setup | None:
+    """None if the box has none, or one that this release cannot read."""
+    compiled = client.pull()
+    return _setup_in(compiled, client.info()) if compiled else None
+
+
+def _setup_in(compiled: bytes, info: Info) -> Setup | None:
     with tempfile.TemporaryDirectory() as scratch:
         try:
             for path, data in script_files(compiled, Path(scratch)).items():
                 save_file(path, data)
-            setup = parse_setup(file_bytes_of(compiled), "setup", info.pairs, info.board, Path(scratch))
-        except FivepinError:  # pushed by another release: the plain port names will do
-            return Names(presets)
-    return Names(presets, setup.names)
+            return parse_setup(file_bytes_of(compiled), "setup", info.pairs, info.board, Path(scratch))
+        except FivepinError:  # pushed by another release
+            return None
 
 
 def script_files(compiled: bytes, folder: Path) -> dict[Path, bytes]:

@@ -105,5 +105,5 @@ class LoopTest:
         return bytes([_PROBE_STATUS, made * 0x55 & 0x7F, (made * 0x2B + made // 128) & 0x7F])
 
     def _faults(self, source: str) -> dict[str, int]:
-        (status,) = (each for each in self._client.sources() if each.name == source)
+        status = self._client.source(source)
         return {reason: status.discards.get(reason, 0) for reason in _FAULTS}

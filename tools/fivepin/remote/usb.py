@@ -10,15 +10,12 @@ from fivepin.midi import SYSEX
 from fivepin.remote.client import Client
 from fivepin.remote.discovery import PRODUCT, ControlCable, cables_named, control_cables, lasting_name
 from fivepin.remote.link import Cable, LinkError, NoAnswer
-from fivepin.remote.midi_system import MidiPorts, system_name
+from fivepin.remote.midi_system import NO_BOX, MidiPorts, system_name
 from fivepin_firmware.protocol import HEADER
 
 _POLL_SECONDS = 0.0005
 _PRESENCE_SECONDS = 0.25  # of waiting, before looking whether the box is still there
-_NO_BOX = (
-    "no Fivepin box found. Plug one in with a USB cable that carries data, put the firmware on a new board "
-    "with `fivepin flash`, name a renamed control port with --midi-port, or add --sim to use a simulated box"
-)
+_IDENTITY_SECONDS = 0.1  # on CircuitPython the instrument hears the Identity Request too, and may answer
 
 
 class UsbLink:
@@ -57,14 +54,18 @@ class UsbLink:
     def open_cable(self, number: int, listening: bool) -> Cable:
         info = Client(self).info()
         if info.runtime == "circuitpython":
-            self._music = [] if listening else None
+            if listening:
+                self.sleep(_IDENTITY_SECONDS)
+                self._sort_arrivals()
+                self._music = []
             return _SharedCable(self)
-        if len(self._cable.others) < info.pairs or self._ports.names() != self._names:
+        places = self._cable.others[-info.pairs :]
+        if len(places) < info.pairs or self._have_moved(*places[number - 1]):
             raise LinkError(
                 f'cannot tell which MIDI port is "Port {number}" of {self.name}. If its ports are renamed or '
                 "switched off, undo that; if a device was just plugged in, try again"
             )
-        heard, sent = self._cable.others[number - 1 - info.pairs]
+        heard, sent = places[number - 1]
         name = f'"{self._names[0][heard]}"'
         return _OwnCable(_open(heard, None, name) if listening else _open(None, sent, name), name)
 
@@ -74,6 +75,13 @@ class UsbLink:
             return []
         taken, self._music = self._music, []
         return taken
+
+    def _have_moved(self, heard: int, sent: int) -> bool:
+        now = self._ports.names()
+        return any(
+            now[way][place : place + 1] != self._names[way][place : place + 1]
+            for way, place in enumerate((heard, sent))
+        )
 
     def _sort_arrivals(self) -> None:
         for when, message in self._ports.take():
@@ -121,7 +129,7 @@ def open_box(serial: str | None = None, midi_port: str | None = None) -> UsbLink
     if midi_port is not None:
         cables = _chosen_cables(midi_port, inputs, outputs)
     elif not (cables := control_cables(inputs, outputs, system_name())):
-        raise LinkError(_NO_BOX)
+        raise LinkError(NO_BOX)
     links, errors = [], []
     with ExitStack() as opened:
         for cable in cables:
