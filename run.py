@@ -7,6 +7,7 @@ python run.py site [--serve]          write the web page, with the firmware and 
 python run.py lint                    check the source's style, types and order of imports
 python run.py bench [--help]          measure latency on the emulated RP2040, beside the usual ways
 python run.py soak [--help]           play an hour of random traffic through the simulated box
+python run.py linux BOX.uf2 -- 'CMD'  run a command on Linux in QEMU, with the emulated box plugged in
 """
 
 import hashlib
@@ -36,6 +37,10 @@ def main(task: str = "", *options: str) -> int:
     if task in ("bench", "soak"):
         install(".[test]")
         return run_module("benchmark" if task == "bench" else task, *options, folder=ROOT / "host_tests")
+    if task == "linux":
+        install(".[test]")
+        os.environ["PYTHONPATH"] = str(ROOT / "host_tests")
+        return run(PYTHON, "-P", "-m", "linux", *options, folder=Path.cwd())
     if task == "lint":
         install(".[test,lint]")
         checks = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",))
