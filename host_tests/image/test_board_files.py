@@ -56,6 +56,12 @@ def test_the_rp2350_has_machines_enough_for_eight_pairs():
         (([1], [0], "thru = [9]"), 4, "{ in = 1, pin = 24 }"),
         (([1, 2], [0]), 3, "give each port one"),
         (([1], [0], "led_in = [8, 9]"), 4, "give each port one"),
+        (([1], [0], "led_shift = [20, 21, 22]"), 4, "{ data = 20, clock = 21, latch = 22 }"),
+        (([1], [0], "led_shift = { data = 20, clock = 21 }"), 4, "latch"),
+        (([1], [0], "led_shift = { data = 20, clock = 1, latch = 22 }"), 4, "as din_in on line 2"),
+        (([1], [0], "led_in = [8]\nled_shift = { data = 2, clock = 3, latch = 4 }"), 5, "keep one kind"),
+        (([1], [0], "led_status_copy = 16"), 4, "no led_status to copy"),
+        (([1], [0], "usb_milliamps = 900"), 4, "1 to 500"),
         (([30], [0]), 2, "0 to 29"),
         ((list(range(9)), [20]), 2, "1 to 8 pins"),
         (([1], [0], "", "esp32"), 1, "rp2040, rp2350"),
@@ -81,6 +87,22 @@ def test_circuitpython_needs_one_pair_on_one_uart(tmp_path, din_in, din_out):
     path.write_text(f'chip = "rp2040"\ndin_in = {din_in}\ndin_out = {din_out}\n{RUNTIME}circuitpython = "x"')
     with pytest.raises(SetupError, match="on the same UART"):
         load_board(str(path))
+
+
+def test_circuitpython_has_no_shift_registers(tmp_path):
+    path = tmp_path / "mine.toml"
+    pins = "din_in = [1]\ndin_out = [0]\nled_shift = { data = 2, clock = 3, latch = 4 }"
+    path.write_text(f'chip = "rp2040"\n{pins}\n{RUNTIME}circuitpython = "x"')
+    with pytest.raises(SetupError, match="4: led_shift works on micropython only"):
+        load_board(str(path))
+
+
+@pytest.mark.parametrize(
+    "arguments, milliamps",
+    [(([1], [0]), 100), (([1, 5], [0, 4]), 250), (([1], [0], "usb_milliamps = 83"), 84)],
+)
+def test_the_current_to_declare(arguments, milliamps):
+    assert board(*arguments).declared_milliamps == milliamps
 
 
 def test_an_unknown_board():

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from fivepin.board.chips import CHIPS, MAX_PAIRS, PIN_COUNT
-from fivepin.board.model import Board
+from fivepin.board.model import Board, ShiftPins
 from fivepin.board.units import DoesNotFit, assign_units
 from fivepin.data import data_path
 from fivepin.errors import FivepinError
@@ -14,8 +14,9 @@ from fivepin.reading.problems import Mistake, Problem, Report, SetupError, sugge
 from fivepin.reading.values import Table, choice, fold, integer, items, text, whole_number, wrong
 
 RUNTIMES = ("micropython", "circuitpython")
-_SINGLE_PINS = ("led_status", "button_preset", "button_tap", "button_panic")
-_KEYS = ("description", "chip", "din_in", "din_out", "thru", "led_in", "led_out", *_SINGLE_PINS, "runtime")
+_SINGLE_PINS = ("led_status", "led_status_copy", "button_preset", "button_tap", "button_panic")
+_PORT_KEYS = ("din_in", "din_out", "thru", "led_in", "led_out", "led_shift")
+_KEYS = ("description", "chip", "usb_milliamps", *_PORT_KEYS, *_SINGLE_PINS, "runtime")
 _HINTS = {key: f"{key} belongs above [runtime]; move it up" for key in _KEYS}
 
 
@@ -45,6 +46,9 @@ def parse_board(data: bytes, path: Path) -> Board:
         for key in ("din_out", "led_in", "led_out")
     )
     singles = {key: table.get(key, pins.claim, None) for key in _SINGLE_PINS}
+    led_shift = table.get("led_shift", lambda value: _shift_pins(value, pins, report), None)
+    usb_milliamps = table.get("usb_milliamps", integer(1, 500), None)
+    _check_led_keys(table, runtimes, report)
     report.raise_if_any()
     thru_pins = table.get("thru", lambda value: _thrus(value, din_in, pins, report), ())
     report.raise_if_any()
@@ -62,7 +66,18 @@ def parse_board(data: bytes, path: Path) -> Board:
         )
         report.raise_if_any()
     return Board(
-        path.stem, description, chip.name, runtimes, inputs, outputs, thrus, led_in, led_out, **singles
+        path.stem,
+        description,
+        chip.name,
+        runtimes,
+        inputs,
+        outputs,
+        thrus,
+        led_in,
+        led_out,
+        **singles,
+        led_shift=led_shift,
+        usb_milliamps=usb_milliamps,
     )
 
 
@@ -120,6 +135,27 @@ def _thrus(value: Value, din_in: tuple[int, ...], pins: _Pins, report: Report) -
             (din_in[table.get("in", integer(1, len(din_in)), 1) - 1], table.get("pin", pins.claim, 0))
         )
     return found
+
+
+def _shift_pins(value: Value, pins: _Pins, report: Report) -> ShiftPins:
+    if not isinstance(value.content, dict):
+        raise wrong(value, "a table like { data = 20, clock = 21, latch = 22 }")
+    examples = {"data": "20", "clock": "21", "latch": "22"}
+    table = Table(value, "led_shift", tuple(examples), report)
+    for key, example in examples.items():
+        table.require(key, example)
+    return ShiftPins(*(table.get(key, pins.claim, 0) for key in examples))
+
+
+def _check_led_keys(table: Table, runtimes: dict[str, str], report: Report) -> None:
+    lines = {key: value.line for key, value in table.values.items()}
+    if "led_shift" in lines and lines.keys() & {"led_in", "led_out"}:
+        report.add(lines["led_shift"], "led_shift takes the place of led_in and led_out; keep one kind")
+    if "led_status_copy" in lines and "led_status" not in lines:
+        report.add(lines["led_status_copy"], "led_status_copy has no led_status to copy; rename it to that")
+    for key in ("led_shift", "led_status_copy"):
+        if key in lines and "circuitpython" in runtimes:
+            report.add(lines[key], f"{key} works on micropython only; remove it, or remove circuitpython")
 
 
 def _runtimes(value: Value, report: Report) -> dict[str, str]:

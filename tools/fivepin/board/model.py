@@ -23,6 +23,15 @@ class Thru:
 
 
 @dataclass(frozen=True)
+class ShiftPins:
+    """The GPIOs of a chain of shift registers that lights the ports' LEDs."""
+
+    data: int
+    clock: int
+    latch: int
+
+
+@dataclass(frozen=True)
 class Board:
     name: str
     description: str
@@ -37,10 +46,19 @@ class Board:
     button_preset: int | None = None
     button_tap: int | None = None
     button_panic: int | None = None
+    led_status_copy: int | None = None
+    led_shift: ShiftPins | None = None
+    usb_milliamps: int | None = None
 
     @property
     def pairs(self) -> int:
         return len(self.inputs)
+
+    @property
+    def declared_milliamps(self) -> int:
+        """The current to ask of USB, which counts in steps of two."""
+        milliamps = self.usb_milliamps or (100 if self.pairs == 1 else 250)
+        return milliamps + milliamps % 2
 
 
 def source_names(pairs: int) -> list[str]:

@@ -1,6 +1,7 @@
 """`fivepin boards`: the boards that ship, or one board's pins."""
 
 import argparse
+from dataclasses import asdict
 from typing import Any
 
 from fivepin.board.chips import CHIPS
@@ -35,8 +36,11 @@ def _pin_uses(board: Board) -> dict[int, str]:
         uses |= {pin: f"LED of {side}{n}" for n, pin in enumerate(leds, 1)}
     for thru in board.thrus:
         uses[thru.pin] = f"THRU of GP{thru.source_pin}, on state machine {thru.machine}"
+    if board.led_shift:
+        uses |= {pin: f"{name} of the LEDs' shift registers" for name, pin in asdict(board.led_shift).items()}
     panel = {
         board.led_status: "status LED",
+        board.led_status_copy: "second status LED",
         board.button_preset: "preset button",
         board.button_tap: "tap button",
         board.button_panic: "panic button",
