@@ -23,6 +23,9 @@ class Box:
         self.name = name
         self.schematic = hardware / name / f"{name}.kicad_sch"
         self.pcb = hardware / name / f"{name}.kicad_pcb"
+        self.order = hardware / name / "order"
+        self.catalogue = hardware / "parts.toml"
+        self.enclosure_template = hardware / "enclosure" / "box.scad"
         self.board_file = hardware.parent / "boards" / f"{name}.toml"
 
     @cached_property

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from .box import Box
 from .gpios import check_gpios
 from .isolation import check_copper_isolation, check_no_dc_path
-from .jacks import check_jack_footprints, check_jack_wiring
+from .jacks import check_jack_footprints, check_jack_wiring, check_protection
 from .kicad_rules import check_drc_and_parity, check_erc
 
 CHECKS: dict[str, Callable[[Box], list[str]]] = {
@@ -14,6 +14,7 @@ CHECKS: dict[str, Callable[[Box], list[str]]] = {
     "no DC path": check_no_dc_path,
     "copper isolation": check_copper_isolation,
     "jack wiring": check_jack_wiring,
+    "protection": check_protection,
     "jack footprints": check_jack_footprints,
     "GPIOs": check_gpios,
 }

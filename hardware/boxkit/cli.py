@@ -8,8 +8,9 @@ from pathlib import Path
 from .box import HARDWARE, Box, box_names
 from .checks import CHECKS
 from .export import export
+from .order import stale_order_files, write_order
 from .programs import HardwareError, require
-from .simulations import SIMULATIONS, Figure
+from .simulations import SIMULATIONS, Figure, declared_current
 
 
 def main(arguments: list[str], hardware: Path = HARDWARE) -> int:
@@ -36,7 +37,11 @@ def _parser() -> argparse.ArgumentParser:
     default_output = HARDWARE.parent / "build" / "hardware"
     files.add_argument("-o", "--output", type=Path, default=default_output, help="default: build/hardware")
     files.add_argument("--no-renders", action="store_true", help="skip the pictures")
-    for command in (check, simulate, files):
+    order = commands.add_parser("order", help="check, then bring hardware/BOX/order/ up to date")
+    order.set_defaults(action=_order, programs=["kicad-cli", "openscad"])
+    current = commands.add_parser("current", help="say whether hardware/BOX/order/ is up to date")
+    current.set_defaults(action=_current, programs=[])
+    for command in (check, simulate, files, order, current):
         command.add_argument(
             "boxes", nargs="*", metavar="BOX", help=f"{' or '.join(box_names())}; default: all"
         )
@@ -46,19 +51,13 @@ def _parser() -> argparse.ArgumentParser:
 def _check(box: Box, options: argparse.Namespace) -> bool:
     passed = True
     for name, check in CHECKS.items():
-        findings = check(box)
-        print(f"{box.name}: {name}: {'FAILED' if findings else 'ok'}", *findings, sep="\n    ", flush=True)
-        passed &= not findings
+        passed &= _report(box, name, check(box))
     return passed
 
 
 def _simulate(box: Box, options: argparse.Namespace) -> bool:
-    passed = True
-    for name, simulation in SIMULATIONS.items():
-        figures = simulation(box.netlist)
-        print(f"{box.name}: {name}", *map(_describe, figures), sep="\n    ", flush=True)
-        passed &= all(figure.passes for figure in figures)
-    return passed
+    results = [_tabulate(box, name, simulation(box.netlist)) for name, simulation in SIMULATIONS.items()]
+    return _tabulate(box, "declared current", declared_current(box)) and all(results)
 
 
 def _export(box: Box, options: argparse.Namespace) -> bool:
@@ -68,6 +67,32 @@ def _export(box: Box, options: argparse.Namespace) -> bool:
     for path in export(box, options.output.resolve() / box.name, pictures=not options.no_renders):
         print(f"{box.name}: wrote {path}", flush=True)
     return True
+
+
+def _order(box: Box, options: argparse.Namespace) -> bool:
+    if not _check(box, options):
+        print(f"{box.name}: the order files were left as they are, because a check failed")
+        return False
+    for path in write_order(box):
+        print(f"{box.name}: wrote {path}", flush=True)
+    return True
+
+
+def _current(box: Box, options: argparse.Namespace) -> bool:
+    findings = stale_order_files(box)
+    advice = [f"run: python3 hardware/boxes.py order {box.name}"] if findings else []
+    return _report(box, "order files", findings + advice)
+
+
+def _report(box: Box, name: str, findings: list[str]) -> bool:
+    print(f"{box.name}: {name}: {'FAILED' if findings else 'ok'}", *findings, sep="\n    ", flush=True)
+    return not findings
+
+
+def _tabulate(box: Box, name: str, figures: list[Figure]) -> bool:
+    if figures:
+        print(f"{box.name}: {name}", *map(_describe, figures), sep="\n    ", flush=True)
+    return all(figure.passes for figure in figures)
 
 
 def _describe(figure: Figure) -> str:

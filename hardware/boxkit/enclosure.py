@@ -4,14 +4,14 @@ import cmath
 import json
 import math
 import re
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
-from .box import HARDWARE, Box
+from .box import Box
 from .layout import jack_mouth
-from .netlist import JACK, PICO
+from .netlist import BUTTON, JACK, PICO, RESET
 from .programs import run
-
-TEMPLATE = HARDWARE / "enclosure" / "box.scad"
 
 # In the Pico's footprint, from pin 1. Read off KiCad's model of the Pico.
 PICO_USB = (8.89, -2.6)
@@ -19,34 +19,61 @@ PICO_BOOTSEL = (5.4, 10.6)
 PICO_LED = (3.25, 3.4)
 
 
+@dataclass(frozen=True)
+class LidHole:
+    kind: Literal["led", "button", "bootsel", "reset", "window"]
+    label: str
+    centre: complex
+    label_at: complex
+    align: Literal["center", "left"] = "center"
+
+
 def write_enclosure(box: Box, folder: Path) -> Path:
     lines = [f"{name} = {json.dumps(value)};" for name, value in _measurements(box).items()]
     head = f"// Measured from {box.pcb.name}. To move a hole, change the board and export again."
+    template = box.enclosure_template.read_text(encoding="utf-8")
     scad = folder / "enclosure.scad"
-    scad.write_text("\n".join([head, *lines, "", TEMPLATE.read_text(encoding="utf-8")]), encoding="utf-8")
+    scad.write_text("\n".join([head, *lines, "", template]), encoding="utf-8", newline="\n")
     return scad
 
 
 def printed_parts(box: Box) -> list[str]:
-    return ["base", "lid", "plungers"] if box.netlist.find("SW_Push") else ["base", "lid"]
+    has_buttons = any(hole.kind == "button" for hole in lid_holes(box))
+    return ["base", "lid", "plungers"] if has_buttons else ["base", "lid"]
 
 
 def render_part(scad: Path, part: str) -> Path:
     stl = scad.with_name(f"enclosure-{part}.stl")
-    run("openscad", "-D", f'part="{part}"', "-o", stl, scad)
+    run("openscad", "-D", f'part="{part}"', "--export-format", "binstl", "-o", stl, scad)
     return stl
+
+
+def lid_holes(box: Box) -> list[LidHole]:
+    """A port's label lies towards its jack, a paper clip's to the right, and the others behind."""
+    layout, netlist = box.layout, box.netlist
+    pico = layout.footprint(netlist.only(PICO).reference)
+    bootsel = pico.place(*PICO_BOOTSEL)
+    holes = [LidHole("bootsel", "BOOT", bootsel, bootsel + 3, "left")]
+    for part in netlist.find("LED") + netlist.find(BUTTON):
+        label, centre = part.fields.get("Label", ""), layout.footprint(part.reference).centre()
+        if label == RESET:
+            holes.append(LidHole("reset", label, centre, centre + 3, "left"))
+        elif label in netlist.ports("IN", "OUT"):
+            outwards = math.copysign(4.5, centre.imag - layout.size.imag / 2) * 1j
+            holes.append(LidHole("led", _spaced(label), centre, centre + outwards))
+        elif part.symbol == BUTTON:
+            holes.append(LidHole("button", label, centre, centre + 5.6j))
+        else:
+            holes.append(LidHole("led", label, centre, centre + 4.5j))
+    if not any(hole.label == "STATUS" for hole in holes):
+        own_led = pico.place(*PICO_LED)
+        holes.append(LidHole("window", "STATUS", own_led, own_led - 2 - 4j, "left"))
+    return holes
 
 
 def _measurements(box: Box) -> dict[str, object]:
     layout, netlist = box.layout, box.netlist
     pico = layout.footprint(netlist.only(PICO).reference)
-
-    def labelled(symbol: str) -> list[object]:
-        return [
-            [_xy(layout.footprint(part.reference).centre()), _spaced(part.fields.get("Label", ""))]
-            for part in netlist.find(symbol)
-        ]
-
     return {
         "title": f"Fivepin {box.name}",
         "board_size": _xy(layout.size),
@@ -56,11 +83,11 @@ def _measurements(box: Box) -> dict[str, object]:
             for part in netlist.find(JACK)
         ],
         "usb": _connector(pico.place(*PICO_USB), pico.turn * 1j, "USB"),
-        "bootsel": _xy(pico.place(*PICO_BOOTSEL)),
-        "pico_led": _xy(pico.place(*PICO_LED)),
         "screws": [_xy(layout.footprint(part.reference).centre()) for part in netlist.find("MountingHole")],
-        "leds": labelled("LED"),
-        "buttons": labelled("SW_Push"),
+        "holes": [
+            [_xy(hole.centre), hole.kind, hole.label, _xy(hole.label_at), hole.align]
+            for hole in lid_holes(box)
+        ],
     }
 
 

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from .bom import write_bom
 from .box import Box
 from .enclosure import printed_parts, render_part, write_enclosure
 from .programs import run
@@ -20,16 +21,20 @@ _VIEWS = {
 def export(box: Box, folder: Path, pictures: bool = True) -> Iterator[Path]:
     """Yields each file once it is written."""
     folder.mkdir(parents=True, exist_ok=True)
+    yield from export_for_makers(box, folder, every_page=True)
+    for view in _VIEWS if pictures else ():
+        yield write_render(box, folder, view)
+
+
+def export_for_makers(box: Box, folder: Path, every_page: bool) -> Iterator[Path]:
     yield write_gerbers(box, folder)
     yield write_bom(box, folder)
-    yield write_schematic(box, folder)
+    yield write_schematic(box, folder, every_page)
     yield write_fit_print(box, folder)
     scad = write_enclosure(box, folder)
     yield scad
     for part in printed_parts(box):
         yield render_part(scad, part)
-    for view in _VIEWS if pictures else ():
-        yield write_render(box, folder, view)
 
 
 def write_gerbers(box: Box, folder: Path) -> Path:
@@ -41,18 +46,11 @@ def write_gerbers(box: Box, folder: Path) -> Path:
         return Path(shutil.make_archive(str(folder / f"{box.name}-gerbers"), "zip", plots))
 
 
-def write_bom(box: Box, folder: Path) -> Path:
-    bom = folder / "bom.csv"
-    columns = ["--fields", "Reference,${QUANTITY},Value,Power,Manufacturer,MPN,Footprint"]
-    headings = ["--labels", "References,Quantity,Value,Power,Manufacturer,MPN,Footprint"]
-    grouping = ["--group-by", "Value,MPN", "--ref-range-delimiter", "", "--exclude-dnp"]
-    run("kicad-cli", "sch", "export", "bom", *columns, *headings, *grouping, "-o", bom, box.schematic)
-    return bom
-
-
-def write_schematic(box: Box, folder: Path) -> Path:
+def write_schematic(box: Box, folder: Path, every_page: bool = True) -> Path:
+    """After the top sheet, an IN and an OUT, the pages repeat with other references."""
+    pages = [] if every_page else ["--pages", "1,2,3"]
     pdf = folder / "schematic.pdf"
-    run("kicad-cli", "sch", "export", "pdf", "--no-background-color", "-o", pdf, box.schematic)
+    run("kicad-cli", "sch", "export", "pdf", "--no-background-color", *pages, "-o", pdf, box.schematic)
     return pdf
 
 

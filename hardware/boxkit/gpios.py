@@ -3,9 +3,11 @@
 import re
 
 from .box import Box
-from .netlist import GROUND, LED_ANODE, LED_CATHODE, OPTO_OUTPUT, OPTOCOUPLER, PICO, Netlist
+from .netlist import BUTTON, GROUND, LED_ANODE, LED_CATHODE, OPTO_OUTPUT, OPTOCOUPLER, PICO, RESET, Netlist
+from .shift_leds import control_nets, miswired_registers, shifted_leds
 
 PICO_OWN_LED = 25
+PICO_RUN_PIN = "30"
 
 
 def check_gpios(box: Box) -> list[str]:
@@ -22,10 +24,13 @@ def check_gpios(box: Box) -> list[str]:
         if gpio not in with_role and not net.startswith("unconnected-"):
             found.append(f"GP{gpio} is wired to {net}, which is no port, LED or button")
     thru_inputs = {port: netlist.gate_of(port)[0] for port in netlist.ports("THRU")}
-    for port in netlist.ports("IN"):
+    for port in netlist.ports("IN") if thru_inputs else ():
         if thru_inputs.get(port.replace("IN", "THRU")) != netlist.only(OPTOCOUPLER, port).nets[OPTO_OUTPUT]:
             found.append(f"{port} does not feed the THRU of the same number")
-    return found
+    resets = [button for button in netlist.find(BUTTON) if button.fields.get("Label") == RESET]
+    if [set(button.nets.values()) for button in resets] != [{netlist.only(PICO).nets[PICO_RUN_PIN], GROUND}]:
+        found.append(f"one button labelled {RESET} must join the Pico's RUN pin to {GROUND}")
+    return found + miswired_registers(netlist)
 
 
 def _planned(box: Box) -> dict[str, list[int]]:
@@ -35,8 +40,12 @@ def _planned(box: Box) -> dict[str, list[int]]:
         if key.startswith(("din_", "led_", "button_")):
             if isinstance(value, list):
                 planned |= {f"{key} {number}": [gpio] for number, gpio in enumerate(value, 1)}
+            elif isinstance(value, dict):
+                planned |= {f"{key} {name}": [gpio] for name, gpio in value.items()}
             else:
                 planned[key] = [value]
+    if planned.get("led_status") == [PICO_OWN_LED]:  # which is in no schematic, unlike its copy
+        planned["led_status"] = planned.pop("led_status_copy", [PICO_OWN_LED])
     return planned
 
 
@@ -47,11 +56,13 @@ def _wired(netlist: Netlist) -> dict[str, list[int]]:
         nets[_role("din", port)] = {netlist.only(OPTOCOUPLER, port).nets[OPTO_OUTPUT]}
     for port in netlist.ports("OUT"):
         nets[_role("din", port)] = {netlist.gate_of(port)[0]}
+    nets |= {f"led_shift {name}": {net} for name, net in control_nets(netlist).items()}
+    shifted = shifted_leds(netlist)
     for led in netlist.find("LED"):
-        if "Label" in led.fields and led.nets[LED_CATHODE] == GROUND:
+        if "Label" in led.fields and led.nets[LED_CATHODE] == GROUND and led not in shifted:
             nets[_role("led", led.fields["Label"])] = set(netlist.resistors_from(led.nets[LED_ANODE]))
-    for button in netlist.find("SW_Push"):
-        if "Label" in button.fields and GROUND in button.nets.values():
+    for button in netlist.find(BUTTON):
+        if button.fields.get("Label", RESET) != RESET and GROUND in button.nets.values():
             nets[_role("button", button.fields["Label"])] = set(button.nets.values()) - {GROUND}
     gpio_nets = _gpio_nets(netlist).items()
     wired = {role: [gpio for gpio, net in gpio_nets if net in ends] for role, ends in nets.items()}

@@ -2,12 +2,25 @@
 
 from .box import Box
 from .layout import jack_mouth
-from .netlist import COLLECTOR, GROUND, JACK, OPTO_ANODE, OPTO_CATHODE, OPTOCOUPLER, SUPPLY, TRANSISTOR
+from .netlist import (
+    COLLECTOR,
+    FERRITE,
+    GROUND,
+    JACK,
+    OPTO_ANODE,
+    OPTO_CATHODE,
+    OPTOCOUPLER,
+    SUPPLY,
+    TRANSISTOR,
+    TVS,
+    Netlist,
+)
 
 # The SDS-50J from above with its socket towards the viewer: millimetres to the right of, and
 # behind, the middle of the shell pins. Kept apart from the footprint, which is held against it.
 PIN_POSITIONS = {"1": 7.5 + 10j, "4": 5 + 12.5j, "2": 10j, "5": -5 + 12.5j, "3": -7.5 + 10j}
 TOLERANCE_MM = 0.1
+LINKED_FERRITE = "fivepin:Ferrite_0805_Linked"
 
 
 def check_jack_wiring(box: Box) -> list[str]:
@@ -15,19 +28,38 @@ def check_jack_wiring(box: Box) -> list[str]:
     netlist = box.netlist
     found = []
     for port in netlist.ports("IN"):
-        pins, opto = netlist.only(JACK, port).nets, netlist.only(OPTOCOUPLER, port).nets
+        pins, opto = _inner_nets(netlist, port), netlist.only(OPTOCOUPLER, port).nets
         if opto[OPTO_ANODE] not in netlist.resistors_from(pins["4"]):
             found.append(f"{port}: pin 4 must reach the optocoupler's anode through a resistor")
         if opto[OPTO_CATHODE] != pins["5"]:
             found.append(f"{port}: pin 5 must go to the optocoupler's cathode")
     for port in netlist.ports("OUT", "THRU"):
-        pins = netlist.only(JACK, port).nets
+        pins = _inner_nets(netlist, port)
         if SUPPLY not in netlist.resistors_from(pins["4"]):
             found.append(f"{port}: pin 4 must reach {SUPPLY} through a resistor")
         if netlist.only(TRANSISTOR, port).nets[COLLECTOR] not in netlist.resistors_from(pins["5"]):
             found.append(f"{port}: pin 5 must reach the transistor's collector through a resistor")
         if pins["2"] != GROUND:
             found.append(f"{port}: pin 2 must be grounded")
+    return found
+
+
+def check_protection(box: Box) -> list[str]:
+    """Each jack has pads for the optional parts, and works with them empty."""
+    netlist = box.netlist
+    found = []
+    for port in netlist.ports("IN", "OUT", "THRU"):
+        pins = netlist.only(JACK, port).nets
+        is_in = port.startswith("IN")
+        for pin, other in ("45", "54"):
+            ferrites = netlist.parts_from(FERRITE, pins[pin]).values()
+            if [ferrite.footprint for ferrite in ferrites] != [LINKED_FERRITE]:
+                found.append(f"{port}: pin {pin} needs one ferrite, on the footprint {LINKED_FERRITE}")
+            if (pins[other] if is_in else GROUND) not in netlist.parts_from(TVS, pins[pin]):
+                found.append(f"{port}: pin {pin} needs a TVS diode to {f'pin {other}' if is_in else GROUND}")
+        for pin in "2S" if is_in else "":
+            if GROUND not in netlist.parts_from("C", pins[pin]):
+                found.append(f"{port}: pin {pin} needs a capacitor to {GROUND}")
     return found
 
 
@@ -49,6 +81,10 @@ def check_jack_footprints(box: Box) -> list[str]:
                     f"{name}: pin {pin} is at {_seen_from_plug(seen)}, not {_seen_from_plug(expected)}"
                 )
     return found
+
+
+def _inner_nets(netlist: Netlist, port: str) -> dict[str, str]:
+    return {pin: netlist.behind_ferrite(net) for pin, net in netlist.only(JACK, port).nets.items()}
 
 
 def _seen_from_plug(point: complex) -> str:

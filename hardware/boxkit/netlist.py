@@ -10,6 +10,8 @@ from .programs import HardwareError, run
 
 GROUND = "GND"
 SUPPLY = "+3V3"
+USB_SUPPLY = "VBUS"
+RESET = "RESET"  # the Label of the button on the Pico's RUN pin
 
 # Symbol names
 JACK = "DIN-5_Shell"
@@ -17,6 +19,10 @@ OPTOCOUPLER = "H11L1"
 INVERTER = "74HC14"
 TRANSISTOR = "2N3904"
 PICO = "RaspberryPi_Pico"
+SHIFT_REGISTER = "74AHCT595"
+BUTTON = "SW_Push"
+FERRITE = "FerriteBead_Small"
+TVS = "D_TVS"
 
 # Pin numbers
 OPTO_ANODE, OPTO_CATHODE, OPTO_SPARE, OPTO_OUTPUT = "1", "2", "3", "4"
@@ -36,6 +42,12 @@ class Part:
     fields: dict[str, str] = field(default_factory=dict)
     nets: dict[str, str] = field(default_factory=dict)  # by pin number
     pin_names: dict[str, str] = field(default_factory=dict)
+    footprint: str = ""
+
+    @property
+    def optional(self) -> bool:
+        """Marked "do not populate": the box works without it."""
+        return "dnp" in self.fields
 
     def magnitude(self) -> float:
         """Ohms or farads, from a value such as 220, 2k2, 2.2k or 100n."""
@@ -70,9 +82,23 @@ class Netlist:
         sheets = sorted({part.sheet for part in self.parts}, key=lambda name: (len(name), name))
         return [sheet for kind in kinds for sheet in sheets if re.fullmatch(rf"{kind}\d+", sheet)]
 
+    def first_ports(self) -> list[str]:
+        """One of each kind that the box has."""
+        return [port for kind in ("IN", "OUT", "THRU") for port in self.ports(kind)[:1]]
+
     def resistors_from(self, net: str) -> dict[str, Part]:
         """The resistors on a net, by the net at their other end."""
-        on_net = [part for part in self.find("R") if net in part.nets.values()]
+        return self.parts_from("R", net)
+
+    def is_pulled_up(self, net: str) -> bool:
+        return SUPPLY in self.resistors_from(net)
+
+    def behind_ferrite(self, net: str) -> str:
+        """Where a jack's pin leads, if a ferrite is in the way."""
+        return next(iter(self.parts_from(FERRITE, net)), net)
+
+    def parts_from(self, symbol: str, net: str) -> dict[str, Part]:
+        on_net = [part for part in self.find(symbol) if net in part.nets.values()]
         return {other: part for part in on_net for other in part.nets.values() if other != net}
 
     def gate_of(self, port: str) -> tuple[str, str]:
@@ -106,4 +132,5 @@ def _part(node: sexpr.Node) -> Part:
         value=node.text("value"),
         sheet=node.all("sheetpath")[0].text("names").strip("/"),
         fields={entry.text("name"): entry.text("value") for entry in node.all("property")},
+        footprint=node.text("footprint"),
     )

@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .netlist import LED_ANODE, Netlist
+from .box import Box
+from .netlist import LED_ANODE, Netlist, Part
+from .programs import HardwareError
+from .shift_leds import shifted_leds
 from .spice import CORNERS, STRONG, TYPICAL, WEAK, Corner, node_names, simulate
 
 BIT = 32e-6
@@ -20,6 +23,9 @@ PICO_OWN_MA = 50.0  # assumed: RP2040 at 125 MHz with USB, its flash and its LED
 LED_VOLTS = 1.7  # assumed lowest drop of an indicator LED
 REGULATOR_EFFICIENCY = 0.8  # assumed
 LOWEST_USB_VOLTS = 4.4
+HIGHEST_USB_VOLTS = 5.25
+REGISTER_OUTPUT_MA = 8.0  # the 74AHCT595's
+DECLARED_SLACK_MA = 20.0
 CHAIN_LENGTH = 8
 
 
@@ -79,7 +85,7 @@ def shorted_output(netlist: Netlist) -> list[Figure]:
     loop_resistors = [
         part
         for part in netlist.find("R", "OUT1")
-        if any(nodes[net].startswith("pin") for net in part.nets.values())
+        if any(nodes[net].startswith(("pin", "loop")) for net in part.nets.values())
     ]
     across = [f"{volts[part.nets['1']]} - {volts[part.nets['2']]}" for part in loop_resistors]
     figures = []
@@ -103,7 +109,8 @@ def shorted_output(netlist: Netlist) -> list[Figure]:
 def silence_at_boot(netlist: Netlist) -> list[Figure]:
     """The supply rises in 1 ms while the GPIOs have their strongest reset pull-down, 50 kΩ."""
     figures = []
-    for port, source in (("OUT1", ""), ("THRU1", "xopen n4 n5 tx vcc IN1\nr4 n4 0 1meg\nr5 n5 0 1meg")):
+    for port in netlist.first_ports()[1:]:
+        source = "xopen n4 n5 tx vcc IN1\nr4 n4 0 1meg\nr5 n5 0 1meg" if port == "THRU1" else ""
         circuit = f"""
 vcc vcc 0 pwl(0 0 1m {STRONG.supply})
 rreset tx 0 50k
@@ -118,6 +125,8 @@ xin c4 b5 standard_in r=209 vf=1.0"""
 
 def thru_chain(netlist: Netlist) -> list[Figure]:
     """An OUT and then box after box, with 15 m before each. Short chains must stay readable."""
+    if not netlist.ports("THRU"):
+        return []
     figures = []
     for corner, promised_thrus in ((WEAK, 3), (TYPICAL, 3), (STRONG, 1)):
         circuit = [_one_bit(corner), "xout tx a4_0 a5_0 vcc OUT1"]
@@ -146,14 +155,14 @@ xin pin4 pin5 rx in_supply IN1
 xshorted 0 0 open shorted_supply OUT1"""
     drawn = simulate(netlist, STRONG, circuit, ["i(vout)", "i(vin)", "i(vshorted)"], BIT)
     sender, receiver, shorted = (-1e3 * waveform.values[-1] for waveform in drawn.values())
-    led_resistors = [
-        r for led in netlist.find("LED") for r in netlist.resistors_from(led.nets[LED_ANODE]).values()
-    ]
+    shifted = shifted_leds(netlist)
+    direct = [led for led in netlist.find("LED") if led not in shifted]
+    on_5_volts = [_led_milliamps(netlist, led, HIGHEST_USB_VOLTS) for led in shifted]
     loads = {
         "Pico (assumed)": PICO_OWN_MA,
         "OUTs and THRUs": sender * len(netlist.ports("OUT", "THRU")),
         "INs": receiver * len(netlist.ports("IN")),
-        "LEDs": sum(1e3 * (STRONG.supply - LED_VOLTS) / part.magnitude() for part in led_resistors),
+        "LEDs": sum(_led_milliamps(netlist, led, STRONG.supply) for led in direct),
     }
     total = sum(loads.values())
     with_short = total - sender + shorted
@@ -162,8 +171,22 @@ xshorted 0 0 open shorted_supply OUT1"""
         *(Figure(name, milliamps, "mA") for name, milliamps in loads.items()),
         Figure("total at 3.3 V", total, "mA", most=PICO_3V3_LIMIT_MA),
         Figure("3V3 pin with one output shorted", with_short - PICO_OWN_MA, "mA", most=PICO_3V3_LIMIT_MA),
-        Figure("from USB", total * to_usb, "mA", most=500),
-        Figure("from USB with one output shorted", with_short * to_usb, "mA", most=500),
+        Figure("LEDs at 5 V", sum(on_5_volts), "mA"),
+        Figure("brightest LED at 5 V", max(on_5_volts, default=0), "mA", most=REGISTER_OUTPUT_MA),
+        Figure("from USB", total * to_usb + sum(on_5_volts), "mA", most=500),
+        Figure("from USB with one output shorted", with_short * to_usb + sum(on_5_volts), "mA", most=500),
+    ]
+
+
+def declared_current(box: Box) -> list[Figure]:
+    """What the firmware tells the computer must cover the budget, and not by much."""
+    declared = box.pin_plan.get("usb_milliamps")
+    if not isinstance(declared, int):
+        raise HardwareError(f"{box.board_file.name} needs a line like usb_milliamps = 100")
+    drawn = next(figure.value for figure in current_budget(box.netlist) if figure.name == "from USB")
+    least = math.ceil(drawn)
+    return [
+        Figure(f"usb_milliamps in {box.board_file.name}", declared, "mA", least, least + DECLARED_SLACK_MA)
     ]
 
 
@@ -177,6 +200,11 @@ SIMULATIONS: dict[str, Callable[[Netlist], list[Figure]]] = {
 }
 
 _METERED_CABLE = "xcable a4 a5 b4 b5 cable_15m\nvloop b4 c4 0"
+
+
+def _led_milliamps(netlist: Netlist, led: Part, volts: float) -> float:
+    resistors = netlist.resistors_from(led.nets[LED_ANODE]).values()
+    return sum(1e3 * (volts - LED_VOLTS) / resistor.magnitude() for resistor in resistors)
 
 
 def _one_bit(corner: Corner) -> str:

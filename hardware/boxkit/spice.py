@@ -6,7 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .box import HARDWARE
-from .netlist import COLLECTOR, GROUND, JACK, OPTO_OUTPUT, OPTOCOUPLER, SUPPLY, TRANSISTOR, Netlist, Part
+from .netlist import (
+    COLLECTOR,
+    GROUND,
+    INVERTER,
+    JACK,
+    OPTO_OUTPUT,
+    OPTOCOUPLER,
+    SUPPLY,
+    TRANSISTOR,
+    Netlist,
+    Part,
+)
 from .programs import HardwareError, run
 from .waveform import Waveform
 
@@ -40,13 +51,16 @@ CORNERS = (WEAK, TYPICAL, STRONG)
 def simulate(
     netlist: Netlist, corner: Corner, circuit: str, probes: list[str], seconds: float
 ) -> dict[str, Waveform]:
-    """`circuit` may use IN1 (pin4 pin5 rx vcc), and OUT1 and THRU1 (tx pin4 pin5 vcc)."""
+    """`circuit` may use IN1 (pin4 pin5 rx vcc), and OUT1 and THRU1 (tx pin4 pin5 vcc).
+
+    Their optional parts are fitted.
+    """
     deck = [
         "* Fivepin",
         f".param led_vf={corner.led_volts} opto_on={corner.threshold_amps}",
         f".param opto_lag={corner.lag_seconds} npn_gain={corner.transistor_gain}",
         MODELS.read_text(encoding="utf-8"),
-        *(line for port in ("IN1", "OUT1", "THRU1") for line in _subcircuit(netlist, port, corner)),
+        *(line for port in netlist.first_ports() for line in _subcircuit(netlist, port, corner)),
         circuit,
         ".options method=gear",
         ".control",
@@ -80,6 +94,8 @@ def node_names(netlist: Netlist, port: str) -> dict[str, str]:
     if port.startswith("IN"):
         return names | {netlist.only(OPTOCOUPLER, port).nets[OPTO_OUTPUT]: "rx"}
     return names | {
+        netlist.behind_ferrite(jack.nets["4"]): "loop4",
+        netlist.behind_ferrite(jack.nets["5"]): "loop5",
         netlist.gate_of(port)[0]: "tx",
         netlist.only(TRANSISTOR, port).nets[COLLECTOR]: "collector",
     }
@@ -94,7 +110,14 @@ def _subcircuit(netlist: Netlist, port: str, corner: Corner) -> list[str]:
             f".subckt {port} tx pin4 pin5 vcc",
             f"xgate tx {nodes[netlist.gate_of(port)[1]]} vcc gate_74HC14",
         ]
-    parts = [part for part in netlist.parts if part.sheet == port and part.symbol not in (JACK, "74HC14")]
+    jack = netlist.only(JACK, port).nets
+    shields = {jack["2"], jack["S"]} - {GROUND}  # the cable's model has none
+    parts = [
+        part
+        for part in netlist.parts
+        if part.sheet == port and part.symbol not in (JACK, INVERTER)
+        if part.nets and not shields & set(part.nets.values())
+    ]
     return [*head, *(_element(part, nodes, corner) for part in parts), ".ends"]
 
 

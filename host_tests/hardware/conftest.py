@@ -41,17 +41,26 @@ def boxes(kicad):
     return {name: Box(name) for name in box_names()}
 
 
-@pytest.fixture(params=["pico-1x1", "pico-4x4"])
+@pytest.fixture(params=["pico-1x1", "pico-4x4", "pico-8x8"])
 def box(boxes, request):
     return boxes[request.param]
+
+
+def with_own_netlist(box):
+    changed = Box(box.name)
+    changed.netlist = copy.deepcopy(box.netlist)
+    return changed
 
 
 @pytest.fixture
 def rewired(boxes):
     """The 4x4 with a netlist that the test may change."""
-    changed = Box("pico-4x4")
-    changed.netlist = copy.deepcopy(boxes["pico-4x4"].netlist)
-    return changed
+    return with_own_netlist(boxes["pico-4x4"])
+
+
+@pytest.fixture
+def rewired_8x8(boxes):
+    return with_own_netlist(boxes["pico-8x8"])
 
 
 class Scratch:
@@ -81,5 +90,10 @@ class Scratch:
 
 
 @pytest.fixture
-def scratch(kicad, tmp_path):
+def copied(tmp_path):
     return Scratch(tmp_path)
+
+
+@pytest.fixture
+def scratch(kicad, copied):
+    return copied
