@@ -207,6 +207,7 @@ def test_the_first_extra_preset_makes_the_routes_a_preset():
         ("set_route", {"preset": 0, "route": 1, "values": {"transpose": 300}}, "-127 to 127"),
         ("set_route", {"preset": 0, "route": 1, "values": {"script": "gone.py:f"}}, 'no "gone.py"'),
         ("rename_preset", {"preset": 0, "name": "Chorus"}, "already called"),
+        ("rename_preset", {"preset": 0, "name": " "}, "needs a name"),
         ("connect", {"preset": 0, "source": "in9", "output": "out1"}, 'no "in9"'),
         ("_cut", {}, "no edit called"),
     ],

@@ -144,7 +144,9 @@ def test_the_simulator_plays_the_computers_instruments_and_goes_on_offline(brows
 
     click(page, "Save")
     shows(page, ".toasts", "Saved gig.toml")
-    click(page, "IN 3 to OUT 4", "Save")
+    click(page, "IN 3 to OUT 4")
+    shows(page, ".file", "not saved")
+    click(page, "Save")
     shows(page, ".file", "Saved")
     saved = setup_text(page)
     assert page.evaluate("picked") == ["setup.toml"], "the second time, it knows the file"

@@ -158,6 +158,8 @@ class Edits:
         self.top.insert(self.top.children.index(original) + 1, copy)
 
     def rename_preset(self, preset: int, name: str) -> None:
+        if not name.strip():
+            raise FivepinError("Not changed: a preset needs a name.")
         self._presets()[preset].set("name", name.strip())
         if self.setup.standalone_preset == preset:
             self.top.set("standalone_preset", name.strip())

@@ -148,13 +148,17 @@ class Table:
         return copy
 
     def move(self, key: str, index: int, to: int) -> None:
-        """The tables of that name take one another's places, each with its own comment."""
-        order = self.named(key)
-        places = [(self.children.index(table), table.split_lead()[0]) for table in order]
+        tables = self.named(key)
+        order = list(tables)
         order.insert(range(len(order))[to], order.pop(index))
-        for (place, above), table in zip(places, order, strict=True):
+        self.reorder(tables, order)
+
+    def reorder(self, tables: list["Table"], order: list["Table"]) -> None:
+        """The same tables take one another's places, each with its own comment."""
+        places = [(self.children.index(table), table.split_lead()[0]) for table in tables]
+        for (index, above), table in zip(places, order, strict=True):
             table.lead = above + table.split_lead()[1]
-            self.children[place] = table
+            self.children[index] = table
 
     def remove(self, table: "Table") -> None:
         """The comment right above goes too, unless it opens the file. Those set apart stay."""
