@@ -3,8 +3,9 @@
 import ast
 import functools
 from dataclasses import dataclass, replace
-from importlib import resources
+from pathlib import Path
 
+import fivepin_script
 from fivepin.reading.document import Value
 from fivepin.reading.problems import Mistake, Report
 from fivepin.reading.values import Table, choice, squeeze, wrong
@@ -28,7 +29,7 @@ class Effect:
 def effects() -> dict[str, Effect]:
     found = {}
     for name in _NAMES:
-        text = (resources.files("fivepin_script") / "effects" / f"{name}.py").read_text(encoding="utf-8")
+        text = (Path(fivepin_script.__file__).parent / "effects" / f"{name}.py").read_text(encoding="utf-8")
         script = Script(EFFECT_PREFIX + name, name, text)
         found[name] = Effect(name, ast.get_docstring(ast.parse(text)) or "", parameters_of(script), script)
     return found
