@@ -157,6 +157,12 @@ def test_a_dump_from_the_computer_arrives_whole(editor):
     eventually(lambda: bench.do("live") and bench.heard("out1") == [dump.hex(" ").upper()])
 
 
+def test_a_song_with_a_flaw_plays_with_a_remark(editor):
+    bench = editor(THRU)
+    assert "announces 2 tracks" in play(bench, smf("00 90 3C 40", count=2))["remark"]
+    eventually(lambda: bench.do("live") and bench.heard("out1") == ["90 3C 40"])
+
+
 def test_playing_needs_a_song_a_source_and_a_simulated_box(editor):
     bench, song = editor(THRU), smf("00 90 3C 40")
     assert "not a MIDI file" in play(bench, b"hello")["error"]

@@ -1,10 +1,14 @@
 """What a browser can import, and the paths that released programs import by."""
 
 import importlib
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+from fivepin import moved
 
 # A browser's Python has these modules, but they do not work there.
 WITHOUT_A_SYSTEM = """
@@ -83,6 +87,13 @@ def test_the_bare_python_refuses_what_a_browser_lacks(module, tmp_path):
 )
 def test_released_paths_still_import(module, names):
     assert set(names.split()) <= set(vars(importlib.import_module(f"fivepin.{module}")))
+
+
+def test_the_tools_use_no_old_path():
+    """Neither mypy nor import-linter sees through one."""
+    for path in Path(moved.__file__).parent.rglob("*.py"):
+        imported = re.findall(r"^ *from ([\w.]+) import", path.read_text("utf-8"), re.MULTILINE)
+        assert moved.MOVED.keys().isdisjoint(imported), path
 
 
 def test_an_error_is_caught_by_its_released_path():

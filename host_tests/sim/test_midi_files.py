@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fivepin.errors import FivepinError
-from fivepin.sim.files import MAX_FILE_BYTES, load_events, read_events
+from fivepin.sim.files import MAX_FILE_BYTES, load_events, open_events, read_events
 from support.songs import OPENMSX, as_mido_reads, needs_songs, smf
 
 GM_ON, DUMP = "F07E7F0901F7", "F043000AF7"
@@ -72,12 +72,13 @@ RIFF_BODY = b"RMID" + b"DISP\x03\0\0\0abc\0" + b"data" + struct.pack("<I", len(S
     [
         b"RIFF" + struct.pack("<I", len(RIFF_BODY)) + RIFF_BODY,
         bytes(128) + SONG,
+        b"ID3\3\0\0\0\0\0\0" + SONG,
         SONG + b"\x1a" * 50,
         SONG[:14] + b"XFIH\0\0\0\2ab" + SONG[14:],
         smf("00 FF 59 02 7F7F  00 C001"),
         smf("", "00 C001", count=1),
     ],
-    ids=["riff", "macbinary", "padded", "foreign chunk", "odd key", "too few tracks announced"],
+    ids=["riff", "macbinary", "tagged", "padded", "foreign chunk", "odd key", "too few tracks announced"],
 )
 def test_oddities_of_real_files(data):
     assert read(data) == [(0, "C001")]
@@ -90,11 +91,10 @@ def test_oddities_of_real_files(data):
         (b"<html>Not found</html>", "not a MIDI file"),
         (b"RIFF\0\0\0\0WAVEfmt ", "not a MIDI file"),
         (b"SMF2CLIP", "MIDI 2.0"),
-        (smf("00 C001", count=2), "track 2 of 2 is incomplete"),
+        (smf(count=2), "no track"),
         (smf("00 C001", kind=3), "type 3"),
         (smf("00 C001", division=0), "header is damaged"),
         (smf("00 C001", "00 3C40"), "track 2 .* no status"),
-        (smf("00 903C90"), "90 3C 90 has a value over 127"),
         (smf("00 F0 7F 01"), "middle of an event"),
         (bytes(MAX_FILE_BYTES + 1), "16 MiB"),
     ],
@@ -105,11 +105,58 @@ def test_a_wrong_song_is_refused_with_its_cause(data, cause):
         read(data)
 
 
-def test_a_song_cut_anywhere_is_refused():
+def test_a_song_cut_anywhere_is_refused_or_plays_with_a_warning():
     song = smf("00 903C40 0A 803C00", "00 F0 04 43000AF7")
+    second = song.rindex(b"MTrk")
     for size in range(4, len(song)):
-        with pytest.raises(FivepinError, match="cut short"):
-            read(song[:size])
+        if second - 1 <= size < second + 4 or size == len(song) - 1:  # no event is cut
+            assert open_events(song[:size], "song.mid").warnings
+        else:
+            with pytest.raises(FivepinError, match="cut short"):
+                read(song[:size])
+
+
+TWO_TRACKS = smf("00 903C40 0A 803C00", "05 C001")
+SECOND_TRACK = TWO_TRACKS.rindex(b"MTrk")
+
+
+def with_length(track_at, change):
+    (length,) = struct.unpack_from(">I", TWO_TRACKS, track_at + 4)
+    return TWO_TRACKS[: track_at + 4] + struct.pack(">I", length + change) + TWO_TRACKS[track_at + 8 :]
+
+
+@pytest.mark.parametrize(
+    "data, warning",
+    [
+        *((with_length(14, off), "track 1 says") for off in (-12, -8, -4, -1, 1, 4, 8, 15, 1 << 31)),
+        *((with_length(SECOND_TRACK, off), "track 2 says") for off in (-7, -4, -1, 1, 1000)),
+        (TWO_TRACKS[:SECOND_TRACK] + b"\0\0" + TWO_TRACKS[SECOND_TRACK:], "2 stray bytes before track 2"),
+        (smf("00 903C40 0A 803C00", "05 C001", count=3), "announces 3 tracks and has 2"),
+        (smf("00 903C40 0A 803C00", "05 C001", count=0), "announces 0 tracks and has 2"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_wrong_counts_and_lengths_lose_nothing_and_get_a_warning(data, warning):
+    assert read(data) == [(0, "903C40"), (5000, "C001"), (10_000, "803C00")]
+    (said,) = open_events(data, "song.mid").warnings
+    assert warning in said
+
+
+def test_a_sound_file_gets_no_warning_and_knows_its_length():
+    events = open_events(TWO_TRACKS, "song.mid")
+    assert (events.warnings, events.last_due, events.size) == ((), 10_000, 8)
+
+
+def test_a_velocity_over_127_is_played_as_127():
+    events = open_events(smf("00 903C90"), "song.mid")
+    assert list(events) == [(0, b"\x90\x3c\x7f")] and "over 127" in events.warnings[0]
+
+
+@pytest.mark.parametrize("padding", ["0D0A", "000000", "FFFF", "1A", "F7", b"Bank A".hex()])
+def test_padding_between_dumps_is_passed_over(padding):
+    data = bytes.fromhex(GM_ON + padding + DUMP + padding)
+    assert read(data, "dump.syx") == [(0, GM_ON), (0, DUMP)]
+    assert "the first at byte 6" in open_events(data, "dump.syx").warnings[0]
 
 
 @settings(max_examples=300, derandomize=True, deadline=None)
@@ -166,6 +213,7 @@ def test_a_dump_as_people_save_it(data):
         (b"F0 01\n90 F7", "dump.syx:2: 90 cannot be inside a SysEx"),
         (b"0000: F0 01 F7", "dump.syx:1: 00 begins no whole message"),
         (b"\xf0\x01\xf7\xf0\x01", "dump.syx: at byte 3: the SysEx that starts here has no F7"),
+        (b"\xf0\x01\xf7\x02\x03\xf7", "dump.syx: at byte 3: 02 begins no whole message"),
         (b"# nothing yet", "dump.syx: there is no message"),
         (b"PK\x03\x04\0\0", "dump.syx: this is neither a MIDI file nor SysEx"),
     ],

@@ -1,6 +1,7 @@
 """`fivepin sim`, from files in to files out."""
 
 import os
+import tracemalloc
 from pathlib import Path
 
 import matplotlib.image
@@ -109,6 +110,41 @@ def test_a_running_clock_does_not_keep_a_song_from_ending():
 def test_seconds_cuts_a_song_short():
     succeed("sim", "--play", "in1=song.mid", "--seconds", "0.5", "--record", "usb1=heard.mid")
     assert messages("heard.mid") == messages("song.mid")[:2]
+
+
+def test_a_files_warning_is_shown_and_it_plays():
+    Path("odd.mid").write_bytes(smf("00 C001", count=2))
+    result = run("sim", "--play", "in1=odd.mid")
+    assert result.status == 0 and "odd.mid: warning: it announces 2 tracks" in result.err
+
+
+def test_days_of_silence_are_skipped_and_keep_their_length():
+    Path("days.mid").write_bytes(smf("00 903C40  FFFFFF7F 803C40  FFFFFF7F C001"))
+    result = succeed("sim", "--play", "in1=days.mid", "--record", "usb1=heard.mid")
+    times = [time for time, _ in as_mido_reads("heard.mid")]
+    assert times == pytest.approx([0, 268_435.455, 536_870.910], abs=0.002)
+    assert "536,870.9 s of MIDI time" in result.lines and float(row(result, "to usb1")[5]) < 1
+    assert "1,000,000.0 s of MIDI time" in succeed("sim", "--play", "in1=song.mid", "--seconds", "1e6").lines
+
+
+def test_a_running_clock_is_no_silence():
+    Path("clock.toml").write_text(CLOCK)
+    assert row(succeed("sim", "--setup", "clock.toml", "--seconds", "19.99"), "to out1")[0] in (
+        "999",
+        "1,000",
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name, port", [("long.mid", "in1"), ("long.syx", "in1"), ("long.syx", "usb1")])
+def test_a_large_file_is_not_unpacked_into_memory(name, port):
+    Path("long.mid").write_bytes(smf("00 903C40" + "01 3C00" * 150_000))
+    Path("long.syx").write_bytes(b"\xf0" + bytes(4_000_000) + b"\xf7")
+    tracemalloc.start()
+    succeed("sim", "--play", f"{port}={name}", "--seconds", "0.1")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < (80 if port == "usb1" else 20) << 20
 
 
 def test_a_script_that_fails_is_reported():

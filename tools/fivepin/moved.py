@@ -6,7 +6,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 # The old module, and the modules that now hold its names.
-_MOVED = {
+MOVED = {
     "fivepin.image.saving": ("fivepin.files",),
     "fivepin.remote.links": ("fivepin.remote.link", "fivepin.remote.usb", "fivepin.sim.link"),
     "fivepin.setup.document": ("fivepin.files", "fivepin.reading.document"),
@@ -21,13 +21,13 @@ class _OldPaths:
     """An import finder, so that a module is loaded only when a program asks for its old path."""
 
     def find_spec(self, name: str, _path: object, _target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in _MOVED else None  # type: ignore[arg-type]
+        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
 
     def create_module(self, _spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        for home in _MOVED[module.__name__]:
+        for home in MOVED[module.__name__]:
             names = vars(importlib.import_module(home))
             vars(module).update({name: value for name, value in names.items() if not name.startswith("_")})
 

@@ -15,10 +15,12 @@ from fivepin.remote.saved import read_names
 from fivepin.remote.simulated import Desk
 from fivepin.remote.watch import Watch
 from fivepin.report import counted
-from fivepin.sim.playlist import add_play_option, cue, load_playlist
+from fivepin.sim.player import Player
+from fivepin.sim.playlist import add_play_option, open_playlist
 from fivepin.traffic import CHATTER, Heard, MonitorLines
 
 _POLL_SECONDS = 0.01
+_CUED_AHEAD_US = 30_000_000  # longer than a poll that gets no answer
 _SIMULATED_SECONDS = 2.0  # when nothing else would end it
 
 
@@ -82,10 +84,18 @@ def _start_playing(client: Client, args: argparse.Namespace, names: dict[str, st
     link, seconds = client.link, args.seconds or math.inf
     if isinstance(link, Desk) and args.play:
         box = link.box
-        cue(box, load_playlist(args.play, client.info().pairs, names))
-        if not args.seconds:
-            return lambda: box.run_until_quiet(box.now)
-    elif args.sim and not args.seconds:
+        player = Player(box, open_playlist(args.play, client.info().pairs, names))
+        last = box.now + seconds * 1e6
+
+        def play_on() -> bool:
+            player.cue(box.now + _CUED_AHEAD_US)
+            return (
+                box.now >= last if args.seconds else player.next_due is None and box.run_until_quiet(box.now)
+            )
+
+        player.cue(box.now + _CUED_AHEAD_US)
+        return play_on
+    if args.sim and not args.seconds:
         seconds = _SIMULATED_SECONDS
     end = link.now() + seconds
     return lambda: link.now() >= end

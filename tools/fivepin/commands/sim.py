@@ -1,8 +1,10 @@
 """`fivepin sim`: plays files through the engine on a virtual clock."""
 
 import argparse
+import heapq
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,7 @@ from fivepin.errors import FivepinError
 from fivepin.report import counted, progress_bar
 from fivepin.setup.reader import load_setup
 from fivepin.sim import plot, recording
-from fivepin.sim.playlist import add_play_option, load_playlist
+from fivepin.sim.playlist import add_play_option, open_playlist
 from fivepin.sim.session import Outcome, Session
 from fivepin.sim.summary import summary
 from fivepin.traffic import CHATTER, MonitorLines, label
@@ -65,13 +67,13 @@ def run(args: argparse.Namespace) -> int:
     board = load_board(args.board)
     setup = load_setup(args.setup, board.pairs, board.name) if args.setup else None
     names = setup.names if setup else {}
-    playlist = load_playlist(args.play, board.pairs, names)
+    playlist = open_playlist(args.play, board.pairs, names)
     watched = find_watched(args.monitor or (), board.pairs, names)
     outputs = output_names(board.pairs)
     recordings = [
         (find_port(port, outputs, names, "output"), Path(file).expanduser()) for port, file in args.record
     ]
-    if args.no_computer and any(heard.port.startswith("usb") for heard in playlist):
+    if args.no_computer and any(port.startswith("usb") for port in playlist.ports):
         raise FivepinError("with --no-computer nothing can play into a USB cable; use an IN, as in1=song.mid")
     _check_targets(args, [path for _, path in recordings])
 
@@ -87,7 +89,8 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         plot.plot(args.plot, outcome, names, title)
         written.append(f"Wrote {args.plot}")
-    print("", *_monitor(outcome, watched, names, args), summary(outcome, names), *written, sep="\n")
+    for line in chain([""], _monitor(outcome, watched, names, args), [summary(outcome, names)], written):
+        print(line)
     return 1 if outcome.stalled or outcome.error else 0
 
 
@@ -126,12 +129,16 @@ def _record(path: Path, outcome: Outcome, port: str, names: Mapping[str, str]) -
 
 def _monitor(
     outcome: Outcome, watched: tuple[list[str], list[str]], names: Mapping[str, str], args: argparse.Namespace
-) -> list[str]:
-    ports = [port for port in outcome.ports if port.name in watched[port.is_output]]
-    heard = [each for port in ports for each in port.heard if args.clock or each.message not in CHATTER]
-    heard.sort(key=lambda each: each.time)
-    shown = heard if args.monitor is not None else heard[:_PREVIEW_LINES]
-    lines = list(map(MonitorLines(names).line, shown))
-    if len(shown) < len(heard):
-        lines.append(f"{'...':>9}  and {len(heard) - len(shown):,} more, which --monitor lists")
-    return [*lines, ""] if lines else []
+) -> Iterator[str]:
+    logs = [port.heard.by_time() for port in outcome.ports if port.name in watched[port.is_output]]
+    merged = heapq.merge(*logs, key=lambda each: each.time)
+    heard = (each for each in merged if args.clock or each.message not in CHATTER)
+    line = None
+    for line in map(
+        MonitorLines(names).line, islice(heard, _PREVIEW_LINES if args.monitor is None else None)
+    ):
+        yield line
+    if more := sum(1 for _ in heard):
+        yield f"{'...':>9}  and {more:,} more, which --monitor lists"
+    if line:
+        yield ""

@@ -17,7 +17,7 @@ from fivepin.midi import SYSEX, length_of
 from fivepin.remote.saved import script_files
 from fivepin.setup.compiler import file_bytes_of
 from fivepin.setup.model import Setup
-from fivepin.sim.files import read_events
+from fivepin.sim.files import open_events
 
 Answer = dict[str, Any] | None
 
@@ -137,10 +137,11 @@ class Api:
         with self._connection.simulated() as simulation:
             simulation.send_to(port, bytes(message))
 
-    def play(self, name: str, data: str, port: str) -> None:
-        events = read_events(base64.b64decode(data), name)
+    def play(self, name: str, data: str, port: str) -> Answer:
+        events = open_events(base64.b64decode(data), name)
         with self._connection.simulated() as simulation:
             simulation.play(name, port, events)
+        return {"remark": f"{name} plays, but {events.warnings[0]}."} if events.warnings else None
 
     def hush(self, port: str) -> None:
         with self._connection.simulated() as simulation:

@@ -11,7 +11,7 @@ from typing import Any
 from fivepin.data import data_path
 from fivepin.editor.document import Document
 from fivepin.errors import FivepinError
-from fivepin.setup.document import read_limited
+from fivepin.files import read_limited
 from fivepin.setup.model import MAX_SCRIPT_BYTES
 
 

@@ -1,7 +1,7 @@
 """A simulated box that keeps step with the wall clock, and the songs that are played into it."""
 
 import time
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +10,7 @@ from fivepin.errors import FivepinError
 from fivepin.midi import BYTE_US, END_OF_SYSEX, SYSEX
 from fivepin.setup.model import Setup
 from fivepin.sim.box import SimBox
+from fivepin.sim.events import Events
 from fivepin.sim.link import SimLink
 from fivepin_firmware.engine.parser import Parser
 
@@ -23,26 +24,27 @@ _PEDALS = (64, 66, 69)
 class Song:
     """Plays no faster than a DIN cable, so that it never holds up the control cable for long."""
 
-    def __init__(self, name: str, port: str, events: list[tuple[int, bytes]], began: int) -> None:
+    def __init__(self, name: str, port: str, events: Events, began: int) -> None:
         self.name, self.port = name, port
-        self._waiting = deque(
+        self._pieces = (
             (began + at, message[start : start + _PIECE_BYTES])
             for at, message in events
             for start in range(0, len(message), _PIECE_BYTES)
         )
+        self._upcoming = next(self._pieces, None)
         self._began = self._wire_free = began
-        self._length = max(events[-1][0], BYTE_US * sum(len(message) for _, message in events))
+        self._length = max(events.last_due, BYTE_US * events.size)
         self._undoing: dict[tuple[int, int], bytes] = {}  # what ends each note, pedal and bend
         self._in_sysex = False
 
     def play(self, box: SimBox, until: int) -> bool:
         """False once it is over."""
-        while self._waiting and (at := max(self._waiting[0][0], self._wire_free)) < until:
-            _, piece = self._waiting.popleft()
+        while self._upcoming and (at := max(self._upcoming[0], self._wire_free)) < until:
+            piece, self._upcoming = self._upcoming[1], next(self._pieces, None)
             box.send(self.port, piece, at)
             self._wire_free = at + BYTE_US * len(piece)
             self._note(piece)
-        return bool(self._waiting)
+        return self._upcoming is not None
 
     def stop(self, box: SimBox) -> None:
         ending = bytes([END_OF_SYSEX] * self._in_sysex) + b"".join(self._undoing.values())
@@ -107,9 +109,9 @@ class Simulation(SimLink):
         if self.box.now < self._goal + _MOST_AHEAD_US:
             self.advance(self.box.now + _PASSING_US)
 
-    def play(self, name: str, port: str, events: list[tuple[int, bytes]]) -> None:
+    def play(self, name: str, port: str, events: Events) -> None:
         """Each source plays one song at a time."""
-        if not events:
+        if not events.size:
             raise FivepinError(f"{name}: there is nothing to play in it")
         self.hush(self._checked(port))
         self._songs = self._songs | {port: Song(name, port, events, self.box.now)}

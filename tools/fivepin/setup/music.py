@@ -45,9 +45,13 @@ def spread(value: Value) -> tuple[int, ...] | Literal["outputs"]:
 
 
 def chord(value: Value, lowest: int, highest: int) -> tuple[int, ...]:
-    intervals = tuple(map(integer(lowest, highest), words(value)))
-    if len(intervals) > MAX_CHORD_NOTES or len(set(intervals)) < len(intervals):
-        raise wrong(value, f"up to {MAX_CHORD_NOTES} different intervals in semitones, like [0, 4, 7]")
+    listed = [whole_number(word) for word in words(value)]
+    intervals = tuple(
+        dict.fromkeys(step for step in listed if step is not None and lowest <= step <= highest)
+    )
+    if not len(listed) == len(intervals) <= MAX_CHORD_NOTES:
+        each = f"different intervals of {lowest} to {highest} semitones"
+        raise wrong(value, f"up to {MAX_CHORD_NOTES} {each}, like [0, 4, 7] for a major chord")
     return intervals
 
 

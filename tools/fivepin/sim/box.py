@@ -102,6 +102,11 @@ class SimBox:
             )
         return max(at, self.now)
 
+    @property
+    def packets_waiting(self) -> int:
+        """Sent by the computer, and not yet taken by the box."""
+        return len(self._from_computer)
+
     def line_break(self, port: str, at: int = 0) -> int:
         return self._cables[self._sources.index(port)].send([LINE_BREAK], max(at, self.now))
 
@@ -131,6 +136,9 @@ class SimBox:
 
     def delays(self, output: str) -> list[tuple[int, int]]:
         return self._stopwatch.delays[self._outputs.index(output)] if self._stopwatch else []
+
+    def take_delays(self, output: str) -> list[tuple[int, int]]:
+        return self._stopwatch.delays.pop(self._outputs.index(output), []) if self._stopwatch else []
 
     def run(self, until: int) -> None:
         self._run(until, stop_when_quiet=False)

@@ -3,35 +3,40 @@
 from pathlib import Path
 
 from fivepin.errors import FivepinError
-from fivepin.sim.smf import read_smf, unwrap
-from fivepin.sim.syx import read_syx
+from fivepin.files import read_limited
+from fivepin.sim.events import Events
+from fivepin.sim.smf import open_smf, unwrap
+from fivepin.sim.syx import open_syx
 
 MAX_FILE_BYTES = 16 * 1024 * 1024
 _SONG_SUFFIXES = (".mid", ".midi", ".smf", ".kar", ".rmi")
 
 
-def read_events(data: bytes, name: str) -> list[tuple[int, bytes]]:
-    """(Microseconds, message) in playing order. The messages of a .syx are all due at 0."""
+def open_events(data: bytes, name: str) -> Events:
     if len(data) > MAX_FILE_BYTES:
         raise FivepinError(f"{name}: the file is larger than {MAX_FILE_BYTES >> 20} MiB, which is the limit")
     if not data:
         raise FivepinError(f"{name}: the file is empty")
     if song := unwrap(data):
-        return read_smf(song, name)
+        return open_smf(song, name)
     if data.startswith(b"SMF2CLIP"):
         raise FivepinError(f"{name}: this is a MIDI 2.0 clip; export it as a Standard MIDI File")
     if name.lower().endswith(_SONG_SUFFIXES) and data[0] != 0xF0:
         raise FivepinError(f'{name}: this is not a MIDI file, since it does not begin with "MThd"')
-    messages = read_syx(data, name)
-    if not messages:
+    dump = open_syx(data, name)
+    if not dump.size:
         raise FivepinError(f"{name}: there is no message in the file")
-    return [(0, message) for message in messages]
+    return dump
+
+
+def open_file(path: Path) -> Events:
+    return open_events(read_limited(path, MAX_FILE_BYTES), str(path))
+
+
+def read_events(data: bytes, name: str) -> list[tuple[int, bytes]]:
+    """All at once, which takes some fifty times the file's size."""
+    return list(open_events(data, name))
 
 
 def load_events(path: Path) -> list[tuple[int, bytes]]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise FivepinError(f"{path}: cannot read it: {error.strerror}") from error
-    return read_events(data, str(path))
+    return list(open_file(path))

@@ -3,9 +3,9 @@
 import io
 import itertools
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from fivepin.describe import note_name
 from fivepin.files import save_file
@@ -13,8 +13,11 @@ from fivepin.sim.session import LOAD_WINDOW_US, Outcome, PortLog
 from fivepin.sim.summary import load_of
 from fivepin.traffic import label
 
+T = TypeVar("T")
+
 SUFFIXES = (".png", ".svg", ".pdf")
 _MOST_LOAD_STEPS = 100
+_MOST_MARKS = 100_000  # of one port; of more, an even sample is drawn
 
 
 def plot(path: Path, outcome: Outcome, names: Mapping[str, str], title: str) -> None:
@@ -24,7 +27,10 @@ def plot(path: Path, outcome: Outcome, names: Mapping[str, str], title: str) -> 
     active = [port for port in outcome.ports if port.window_bytes]
     active.sort(key=lambda port: not port.is_output)
     shades = [colormaps["tab20"](2 * n % 20 + n // 10 % 2) for n in range(len(active))]
-    rolls = [notes_of(port, outcome.duration) if port.is_output else [] for port in active]
+    rolls = [
+        _sample(_notes(port, outcome.duration), len(port.heard) // 2) if port.is_output else []
+        for port in active
+    ]
     heights = [1.0] * sum(map(bool, rolls)) + [1.1, 1.1]
     figure = Figure(figsize=(11, 0.6 + 1.55 * sum(heights)), layout="constrained")
     figure.suptitle(textwrap.fill(title, 100), parse_math=False)
@@ -37,7 +43,8 @@ def plot(path: Path, outcome: Outcome, names: Mapping[str, str], title: str) -> 
         if port.is_din:
             _draw_load(load, port, outcome.duration, colour, name)
         if port.delays:
-            times, delays = zip(*((time / 1e6, micros / 1000) for time, micros in port.delays), strict=True)
+            sample = _sample(port.delays, len(port.delays))
+            times, delays = zip(*((time / 1e6, micros / 1000) for time, micros in sample), strict=True)
             delay.plot(times, delays, ".", markersize=3, color=colour, label=name, rasterized=True)
     _finish(load, f"Load on the DIN wires, in steps of {_load_step(outcome.duration) / 1e6:g} s", "%")
     _finish(delay, "Delay in the box", "ms")
@@ -49,15 +56,23 @@ def plot(path: Path, outcome: Outcome, names: Mapping[str, str], title: str) -> 
 
 def notes_of(port: PortLog, duration: int) -> list[tuple[int, int, int]]:
     """(Note, start, end). One that is never released lasts to the end."""
-    notes, held = [], dict[tuple[int, int], int]()
+    return list(_notes(port, duration))
+
+
+def _sample(marks: Iterable[T], count: int) -> list[T]:
+    return list(itertools.islice(marks, 0, None, 1 + count // _MOST_MARKS))
+
+
+def _notes(port: PortLog, duration: int) -> Iterator[tuple[int, int, int]]:
+    held: dict[tuple[int, int], int] = {}
     for time, _, _, message in port.heard:
         if 0x80 <= message[0] < 0xA0:
             key = message[0] & 15, message[1]
             if key in held:
-                notes.append((message[1], held.pop(key), time))
+                yield message[1], held.pop(key), time
             if message[0] >= 0x90 and message[2]:
                 held[key] = time
-    return notes + [(note, start, duration) for (_, note), start in held.items()]
+    yield from ((note, start, duration) for (_, note), start in held.items())
 
 
 def _draw_notes(axes: Any, notes: list[tuple[int, int, int]], colour: Any, title: str) -> None:

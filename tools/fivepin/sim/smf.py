@@ -4,48 +4,25 @@ mido's reader turns each piece of a split SysEx, and each escape event, into a S
 SMPTE time, and refuses a whole song for one odd key signature. Real files have all of these.
 """
 
+import heapq
+import re
 import struct
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 from fivepin.errors import FivepinError
-from fivepin.midi import END_OF_SYSEX, SYSEX, length_of
+from fivepin.report import counted
+from fivepin.sim.events import Events
+from fivepin.sim.tracks import CutShort, Damaged, Event, Track
 
-_META, _TEMPO, _END_OF_TRACK = 0xFF, 0x51, 0x2F
+_END_MARK = b"\xff\x2f\0"
+_MOST_TRACKS = 0xFFFF
+_MOST_LEADING_BYTES = 4096
 _DEFAULT_BEAT_US = 500_000
 _FRAME_RATES = {24: Fraction(24), 25: Fraction(25), 29: Fraction(30_000, 1001), 30: Fraction(30)}
 _MACBINARY_BYTES = 128
 _CUT_SHORT = "the file is cut short: copy or download it again"
-
-
-class _Damaged(Exception):
-    pass
-
-
-@dataclass
-class _Track:
-    events: list[tuple[int, bytes | bytearray | int]] = field(default_factory=list)  # an int is a tempo
-    end: int = 0
-
-
-class _Cursor:
-    def __init__(self, data: bytes) -> None:
-        self.data, self.at = data, 0
-
-    def take(self, count: int) -> bytes:
-        if self.at + count > len(self.data):
-            raise _Damaged("it ends in the middle of an event")
-        self.at += count
-        return self.data[self.at - count : self.at]
-
-    def number(self) -> int:
-        value = 0
-        for _ in range(4):
-            (byte,) = self.take(1)
-            value = value << 7 | byte & 0x7F
-            if byte < 0x80:
-                return value
-        raise _Damaged("a time or length is longer than four bytes")
 
 
 def unwrap(data: bytes) -> bytes | None:
@@ -59,10 +36,15 @@ def unwrap(data: bytes) -> bytes | None:
     for start in (0, _MACBINARY_BYTES):
         if data.startswith(b"MThd", start):
             return data[start:]
-    return None
+    start = data.find(b"MThd\0\0\0\6", 0, _MOST_LEADING_BYTES)  # behind a tag or a mail's header
+    return data[start:] if start > 0 and data[0] != 0xF0 else None
 
 
 def read_smf(data: bytes, name: str) -> list[tuple[int, bytes]]:
+    return list(open_smf(data, name))
+
+
+def open_smf(data: bytes, name: str) -> Events:
     if len(data) < 14:
         raise FivepinError(f"{name}: {_CUT_SHORT}")
     header_size, kind, count, division = struct.unpack_from(">IHHH", data, 4)
@@ -70,16 +52,23 @@ def read_smf(data: bytes, name: str) -> list[tuple[int, bytes]]:
         raise FivepinError(f"{name}: it says it is a MIDI file of type {kind}; there are only 0, 1 and 2")
     if header_size < 6 or not _is_division(division):
         raise FivepinError(f"{name}: its header is damaged; export the song again")
-    tracks = []
-    for number, chunk in enumerate(_track_chunks(data, 8 + header_size, count, name), 1):
-        cursor = _Cursor(chunk)
-        try:
-            tracks.append(_read_track(cursor))
-        except _Damaged as damage:
-            raise FivepinError(
-                f"{name}: track {number} is damaged at its byte {cursor.at}: {damage}; export the song again"
-            ) from None
-    return _timed(_in_turn(tracks) if kind == 2 else _together(tracks), division)
+    warnings: list[str] = []
+    tracks = _find_tracks(
+        data, 8 + header_size if 8 + header_size <= len(data) else 14, name, warnings.append
+    )
+    if count and not tracks:
+        raise FivepinError(f"{name}: it has no track; {_CUT_SHORT}")
+    if len(tracks) != count:
+        missing = ", so part of the song may be missing" if len(tracks) < count else ""
+        warnings.append(f"it announces {counted(count, 'track')} and has {len(tracks)}{missing}")
+    if clipped := sum(track.clipped for track in tracks):
+        warnings.append(f"a value over 127 is played as 127, in {counted(clipped, 'message')}")
+
+    def timed(parts: Sequence[Iterable[Event]]) -> Iterator[tuple[int, bytes]]:
+        return _timed(_in_turn(parts, tracks) if kind == 2 else _together(parts), division)
+
+    last_due = max((time for time, _ in timed([track.outline for track in tracks])), default=0)
+    return Events(lambda: timed(tracks), last_due, sum(track.size for track in tracks), tuple(warnings))
 
 
 def _is_division(division: int) -> bool:
@@ -88,79 +77,71 @@ def _is_division(division: int) -> bool:
     return division > 0
 
 
-def _track_chunks(data: bytes, at: int, count: int, name: str) -> list[bytes]:
-    """Some programs announce too few tracks, so whole ones beyond `count` are read too."""
-    chunks: list[bytes] = []
-    while len(chunks) < count or data.startswith(b"MTrk", at):
+def _find_tracks(data: bytes, at: int, name: str, warn: Callable[[str], None]) -> list[Track]:
+    """All that are there, however many the header announces."""
+    tracks: list[Track] = []
+    while (found := data.find(b"MTrk", at := _after_foreign_chunks(data, at))) >= 0:
+        title = f"track {len(tracks) + 1}"
+        if len(tracks) == _MOST_TRACKS:
+            raise FivepinError(f"{name}: it has more than {_MOST_TRACKS:,} tracks, which no MIDI file can")
+        start = found + 8
+        stated_end = start + int.from_bytes(data[found + 4 : start], "big")
+        try:
+            track = _survey(data, start, stated_end)
+        except Damaged as damage:
+            if isinstance(damage, CutShort) and stated_end > len(data):
+                raise FivepinError(f"{name}: {title} is incomplete; {_CUT_SHORT}") from None
+            place = f"{title} is damaged at its byte {damage.at - start}"
+            raise FivepinError(f"{name}: {place}: {damage.cause}; export the song again") from None
+        if found > at:
+            warn(f"it has {counted(found - at, 'stray byte')} before {title}")
+        is_padded = track.end < stated_end <= len(data) and b"MTrk" not in data[track.end : stated_end + 3]
+        at = stated_end if is_padded else track.end
+        if at != stated_end:
+            warn(f"{title} says it is {counted(stated_end - start, 'byte')} long and is {at - start:,}")
+        tracks.append(track)
+    return tracks
+
+
+def _after_foreign_chunks(data: bytes, at: int) -> int:
+    while re.fullmatch(rb"(?!MTrk)[ -~]{4}\0...", data[at : at + 8], re.DOTALL):
         end = at + 8 + int.from_bytes(data[at + 4 : at + 8], "big")
         if end > len(data):
-            raise FivepinError(f"{name}: track {len(chunks) + 1} of {count} is incomplete; {_CUT_SHORT}")
-        if data.startswith(b"MTrk", at):
-            chunks.append(data[at + 8 : end])
+            break
         at = end
-    return chunks
+    return at
 
 
-def _read_track(cursor: _Cursor) -> _Track:
-    track, running, sysex = _Track(), 0, bytearray()
-    while cursor.at < len(cursor.data):
-        track.end += cursor.number()
-        (status,) = cursor.take(1)
-        if status == _META:
-            (kind,), body = cursor.take(1), cursor.take(cursor.number())
-            if kind == _END_OF_TRACK:
-                break
-            if kind == _TEMPO and len(body) >= 3:
-                track.events.append((track.end, int.from_bytes(body[:3], "big")))
-        elif status in (SYSEX, END_OF_SYSEX):
-            sysex = _add_sysex(track, sysex, status, cursor.take(cursor.number()))
-        else:
-            if status < 0x80:
-                if not running:
-                    raise _Damaged("an event has no status byte")
-                status, cursor.at = running, cursor.at - 1
-            body = cursor.take(length_of(status) - 1)
-            if not body.isascii():
-                raise _Damaged(f"the message {status:02X} {body.hex(' ').upper()} has a value over 127")
-            running = status if status < SYSEX else running
-            track.events.append((track.end, bytes([status]) + body))
-    _close(sysex)
+def _survey(data: bytes, start: int, stated_end: int) -> Track:
+    """Where the stated length leads nowhere, the track's own end mark counts."""
+    fits = stated_end <= len(data)
+    at_a_boundary = stated_end == len(data) or data.startswith(b"MTrk", stated_end)
+    if not (fits and (at_a_boundary or data.endswith(_END_MARK, start, stated_end))):
+        following = data.find(b"MTrk", start)
+        with suppress(Damaged):
+            track = Track(data, start, following if following >= 0 else len(data)).survey()
+            if track.has_end_mark:
+                return track
+    track = Track(data, start, min(stated_end, len(data))).survey()
+    if not (fits or track.has_end_mark):
+        raise CutShort(len(data))
     return track
 
 
-def _add_sysex(track: _Track, sysex: bytearray, status: int, body: bytes) -> bytearray:
-    """Returns the latest SysEx. Its pieces are joined, or another track's notes would cut it short."""
-    if status == SYSEX or body.startswith(b"\xf0"):
-        _close(sysex)
-        sysex = bytearray([SYSEX]) + body.removeprefix(b"\xf0")
-        track.events.append((track.end, sysex))
-    elif sysex and sysex[-1] != END_OF_SYSEX and body.removesuffix(b"\xf7").isascii():
-        sysex += body
-    elif body:  # an escape: any bytes, to be sent as they are
-        track.events.append((track.end, body))
-    return sysex
+def _together(parts: Sequence[Iterable[Event]]) -> Iterator[Event]:
+    """Simultaneous events stay in track order."""
+    return heapq.merge(*parts, key=lambda event: event[0])
 
 
-def _close(sysex: bytearray) -> None:
-    if sysex and sysex[-1] != END_OF_SYSEX:
-        sysex.append(END_OF_SYSEX)
+def _in_turn(parts: Sequence[Iterable[Event]], tracks: Sequence[Track]) -> Iterator[Event]:
+    began = 0
+    for events, track in zip(parts, tracks, strict=True):
+        yield began, _DEFAULT_BEAT_US
+        yield from ((began + tick, event) for tick, event in events)
+        began += track.ticks
 
 
-def _together(tracks: list[_Track]) -> _Track:
-    """The sort is stable, so simultaneous events stay in track order."""
-    return _Track(sorted((event for track in tracks for event in track.events), key=lambda event: event[0]))
-
-
-def _in_turn(tracks: list[_Track]) -> _Track:
-    whole = _Track()
-    for track in tracks:
-        whole.events.append((whole.end, _DEFAULT_BEAT_US))
-        whole.events += [(whole.end + tick, event) for tick, event in track.events]
-        whole.end += track.end
-    return whole
-
-
-def _timed(track: _Track, division: int) -> list[tuple[int, bytes]]:
+def _timed(events: Iterable[Event], division: int) -> Iterator[tuple[int, bytes]]:
     """Time is summed in whole units of 1 / `ticks` µs, so that rounding does not build up."""
     smpte = division & 0x8000
     span_us, ticks = _DEFAULT_BEAT_US, division
@@ -168,11 +149,10 @@ def _timed(track: _Track, division: int) -> list[tuple[int, bytes]]:
         span_us, ticks = (
             1_000_000 / (_FRAME_RATES[256 - (division >> 8)] * (division & 0xFF))
         ).as_integer_ratio()
-    timed, elapsed, last_tick = [], 0, 0
-    for tick, event in track.events:
+    elapsed, last_tick = 0, 0
+    for tick, event in events:
         elapsed, last_tick = elapsed + (tick - last_tick) * span_us, tick
         if not isinstance(event, int):
-            timed.append(((elapsed + ticks // 2) // ticks, bytes(event)))
+            yield (elapsed + ticks // 2) // ticks, event
         elif not smpte:
             span_us = event
-    return timed

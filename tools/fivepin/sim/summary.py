@@ -38,7 +38,7 @@ def _row(port: PortLog, duration: int, names: Mapping[str, str]) -> tuple[str, s
     if port.is_din and port.window_bytes:
         load = f"{load_of(port.window_bytes.total(), duration):.1f}%"
         peak = f"{load_of(max(port.window_bytes.values()), min(LOAD_WINDOW_US, duration)):.0f}%"
-    if delays := [micros for _, micros in port.delays]:
+    if delays := port.delays.micros:
         delay, worst = _ms(median(delays)), _ms(max(delays))
     title = f"{'to' if port.is_output else 'from':>4} {label(port.name, names)}"
     return title, f"{port.messages:,}", load, peak, delay, worst, discards_text(port.discards)

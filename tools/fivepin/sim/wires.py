@@ -1,5 +1,6 @@
 """What stands in for the hardware: DIN cables, the USB link and the flash."""
 
+import re
 from array import array
 from collections import deque
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from fivepin_firmware.engine.parser import Parser
 RECEIVED_AFTER_US = 304  # from the start bit to the middle of the stop bit
 TRANSFER_US = 50
 LINE_BREAK = -1
+_WHOLE_SYSEX = re.compile(rb"\xf0[\0-\x7f]*\xf7")  # the parser would take seconds over a large one
 
 
 class DinCable:
@@ -30,7 +32,7 @@ class DinCable:
 
 def to_packets(cable: int, data: bytes) -> Iterator[bytes]:
     """As a computer packs them. Anything but whole messages goes a byte at a time, under code F."""
-    messages = Parser().feed(data)
+    messages = [data] if _WHOLE_SYSEX.fullmatch(data) else Parser().feed(data)
     if b"".join(messages) != data:
         yield from (bytes((cable << 4 | 15, byte, 0, 0)) for byte in data)
         return

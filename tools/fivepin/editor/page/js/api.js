@@ -15,6 +15,7 @@ export async function request(name, body = {}) {
   if (answer.doc) showDocument(answer.doc);
   if (answer.box) update({ box: answer.box, unallowed: answer.unallowed });
   if (answer.error) throw Object.assign(new Error(answer.error), { conflict: answer.conflict });
+  if (answer.remark) toast(answer.remark, "error");
   return answer;
 }
 
