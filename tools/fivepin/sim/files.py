@@ -1,5 +1,6 @@
 """Turns a song or a dump into timed messages, going by what the file holds rather than by its name."""
 
+import sys
 from pathlib import Path
 
 from fivepin.errors import FivepinError
@@ -9,6 +10,7 @@ from fivepin.sim.smf import open_smf, unwrap
 from fivepin.sim.syx import open_syx
 
 MAX_FILE_BYTES = 16 * 1024 * 1024
+_MOST_WARNINGS = 5
 _SONG_SUFFIXES = (".mid", ".midi", ".smf", ".kar", ".rmi")
 
 
@@ -30,7 +32,11 @@ def open_events(data: bytes, name: str) -> Events:
 
 
 def open_file(path: Path) -> Events:
-    return open_events(read_limited(path, MAX_FILE_BYTES), str(path))
+    """Prints what is wrong with a file that plays all the same."""
+    events = open_events(read_limited(path, MAX_FILE_BYTES), str(path))
+    for warning in events.warnings[:_MOST_WARNINGS]:
+        print(f"{path}: warning: {warning}", file=sys.stderr)
+    return events
 
 
 def read_events(data: bytes, name: str) -> list[tuple[int, bytes]]:

@@ -2,7 +2,6 @@
 
 import argparse
 import heapq
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,8 +14,6 @@ from fivepin.sim.box import SimBox
 from fivepin.sim.events import Events
 from fivepin.sim.files import open_file
 from fivepin.traffic import Heard
-
-_MOST_WARNINGS = 5
 
 
 @dataclass(frozen=True)
@@ -75,13 +72,10 @@ def add_play_option(parser: argparse.ArgumentParser, verb: str = "play") -> None
 
 
 def open_playlist(plays: Iterable[tuple[str, str]], pairs: int, names: Mapping[str, str]) -> Playlist:
-    """Prints what is wrong with a file that plays all the same."""
     sources = [port for port in source_names(pairs) if port != "clock"]
     parts = []
     for text, file in plays:
         port, events = find_port(text, sources, names, "source"), open_file(Path(file).expanduser())
-        for warning in events.warnings[:_MOST_WARNINGS]:
-            print(f"{file}: warning: {warning}", file=sys.stderr)
         parts.append((port, events))
     return Playlist(tuple(parts))
 
