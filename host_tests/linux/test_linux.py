@@ -39,6 +39,7 @@ def fresh_install(folder):
         [NEWEST_PYTHON if NEWEST_PYTHON.exists() else sys.executable, "-m", "venv", folder], check=True
     )
     command = [folder / "bin" / "pip", "install", "--quiet", "--only-binary", ":all:", "--no-compile", ROOT]
+    command += ["mido"]  # smoke.py makes and reads its songs with it
     subprocess.run(command, check=True)
     return folder / "bin"
 
