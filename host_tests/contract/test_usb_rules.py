@@ -1,3 +1,5 @@
+import pytest
+
 from support.bench import notes, route, sysex, to_packets
 from support.sim_bench import discards
 
@@ -91,7 +93,7 @@ def test_a_sysex_that_a_long_pause_cuts_is_closed(sim):
 def test_being_held_off_is_not_silence(sim):
     b = sim(route("usb1", "out1") + route("usb2 in1", "out2") + route("usb3", "out3"))
     b.send("usb3", "FE 90 3C 40")
-    b.send_packets("14F00102" + to_packets(0, bytes.fromhex(sysex(4000))).hex() + "1603F700 2FFE0000", at=1)
+    b.send_packets("14F00102" + to_packets(0, bytes.fromhex(sysex(19_000))).hex() + "1603F700 2FFE0000", at=1)
     b.send("in1", "90 3C 40", at=5)
     assert b.run(1000).messages("out2") == ["F0010203F7", "903C40"] and b.sounding("out3") == {"903C"}
 
@@ -107,3 +109,24 @@ def test_a_computer_that_leaves_is_released(sim):
     b.send("usb1", "903C40 B0407F")
     b.run(5).sim.set_computer(False)
     assert b.run(10).messages("out1") == ["903C40", "B0407F", "803C40", "B04000"]
+
+
+@pytest.mark.parametrize("board", ["pico-4x4", "pico-8x8"])
+@pytest.mark.parametrize("sizes", [[16 * 1024], [6000, 5000, 5000], [32] * 500], ids=["one", "three", "many"])
+def test_16_kib_of_dumps_do_not_hold_up_another_cable(sim, board, sizes):
+    b, dumps = sim(board=board), [sysex(size, seed) for seed, size in enumerate(sizes)]
+    for at, dump in enumerate(dumps):
+        b.send(f"usb{1 + at % 3 * (len(sizes) == 3)}", dump)
+    b.send("usb4", "90 3C 40", at=1)
+    assert b.run(3).messages("out4") == ["903C40"]
+    assert [dump for n in (1, 2, 3) for dump in b.settle().messages(f"out{n}")] == dumps
+
+
+def test_borrowed_room_comes_back_and_leaves_din_its_own(sim):
+    b = sim(route("usb1 in1", "out1") + route("usb2", "out2") + route("usb3", "out3"))
+    b.send("usb1", sysex(20_000))
+    b.send("in1", sysex(8192, 1), at=10)
+    assert b.settle().messages("out1") == [sysex(20_000), sysex(8192, 1)]
+    b.send("usb2", sysex(16 * 1024), at=b.now)
+    b.send("usb3", "90 3C 40", at=b.now + 1)
+    assert b.run(b.now + 3).messages("out3") == ["903C40"]

@@ -15,14 +15,14 @@ def hold(measured, typical, worst):
 
 def test_one_player_into_a_merge(box):
     b = box(route("in1 in2 in3 in4", "out1 out2 out3 out4"))
-    hold(delays(b.run(play(b, "in2", 50)[-1] + 5), "in2", "out4"), 400, 480)
+    hold(delays(b.run(play(b, "in2", 50)[-1] + 5), "in2", "out4"), 345, 380)
 
 
 def test_four_saturated_inputs(box):
     b = box(bridged(4))
     b.run(saturate(b, 4) + 5)
-    hold(bridge_delays(b, 4, "out"), 500, 520)
-    hold(bridge_delays(b, 4, "usb"), 250, 450)
+    hold(bridge_delays(b, 4, "out"), 340, 400)
+    hold(bridge_delays(b, 4, "usb"), 120, 180)
 
 
 def test_routes_that_are_not_taken_cost_nothing(box):
@@ -36,13 +36,13 @@ def test_routes_that_are_not_taken_cost_nothing(box):
         return bridge_delays(b.run(saturate(b, 4, 200) + 5), 4, "out")
 
     few, many = with_decoys(1), with_decoys(15)
-    hold(many, 500, 520)
+    hold(many, 340, 400)
     assert median(many) <= median(few) + 10
 
 
 def test_four_saturated_inputs_on_half_the_cpu(box):
     b = box(bridged(4), slowdown=2)
-    hold(bridge_delays(b.run(saturate(b, 4) + 5), 4, "out"), 1200, 1500)
+    hold(bridge_delays(b.run(saturate(b, 4) + 5), 4, "out"), 500, 620)
 
 
 @pytest.mark.parametrize("load", ["notes", "sysex", "one-byte messages"])
@@ -53,15 +53,15 @@ def test_eight_saturated_inputs(box, load):
     else:
         data = sysex(400) if load == "sysex" else "C0" + "0102" * 200
         end = max(b.send(f"in{n}", data, at=n * 0.037) for n in range(1, 9))
-    hold(bridge_delays(b.run(end + 5), 8, "out"), 900, 1000)
-    assert max(bridge_delays(b, 8, "usb")) <= 1000
+    hold(bridge_delays(b.run(end + 5), 8, "out"), 400, 480)
+    assert max(bridge_delays(b, 8, "usb")) <= 280
 
 
 def test_computer_to_din(box):
-    hold(computer_delays(box()), 200, 300)
+    hold(computer_delays(box()), 100, 140)
 
 
-@pytest.mark.parametrize("busy, typical, worst", [(False, 380, 440), (True, 650, 850)])
+@pytest.mark.parametrize("busy, typical, worst", [(False, 340, 370), (True, 570, 720)])
 def test_clock_through_an_output(box, busy, typical, worst):
     hold(clock_delays(box(route("in1 usb1", "out1")), busy), typical, worst)
 
@@ -74,7 +74,7 @@ def test_the_own_clock_is_steady_while_other_ports_are_saturated_and_the_compute
     ticks, period = [when for when, _ in b.run(b.now + 2).timed("out4") if when > 0], 2500 / 293.3
     assert len(ticks) > 40 and abs(ticks[-1] - ticks[0] - period * (len(ticks) - 1)) <= 0.05
     assert all(abs(later - earlier - period) <= 0.05 for earlier, later in pairwise(ticks))
-    assert max(bridge_delays(b, 3, "out")) <= 1000
+    hold(bridge_delays(b, 3, "out"), 400, 500)
 
 
 def test_the_processor_keeps_up_when_every_input_floods_every_output(box):

@@ -1,13 +1,16 @@
 """Hangs, errors, memory, and the ways to the console."""
 
+import struct
+
 import pytest
 
+from fivepin.image.linker import engine_layouts
+from fivepin_firmware.engine.work import Chore
 from fivepin_firmware.viper_port import usb_descriptors
-from rig import Rig
+from rig import RAM_BASE, Rig
 from support.bench import built, notes, route, sysex
 from support.latency import bridged, saturate
 
-SOF_RD = 0x50110048
 PANIC_BUTTON = 19
 
 
@@ -45,14 +48,15 @@ def test_a_box_that_keeps_crashing_leaves_its_setup_out(box):
 
 
 def test_an_exception_is_recorded_and_the_box_plays_on(box):
-    from_sof_to_listening = 8  # in the driver's record, which holds the address of SOF_RD
-    b = box()
-    found = [at for at in range(0x20000000, 0x20020000, 4) if b.rig.peek(at) == SOF_RD]
-    record = next(at for at in found if b.rig.peek(at - from_sof_to_listening) == 1)
-    b.rig.poke(record - from_sof_to_listening, 0)  # so it submits a second transfer, which raises
+    b, layouts = box(), engine_layouts()
+    fields, shape = layouts["Box"].fields, struct.pack("<4I", 4, 8, 13, 9)  # its counts of ports
+    start = RAM_BASE + b.rig.ram().index(shape) - fields["pairs"].offset
+    inbox = start + fields["mail"].offset + layouts["Mailboxes"].fields["scripts"].offset
+    b.rig.poke(inbox, b.rig.peek(inbox) + 1)  # bytecode raises at an address that is not aligned
+    b.rig.poke(start + fields["work"].offset + layouts["Work"].fields["chores"].offset, Chore.SCRIPTS)
     b.send("usb1", "90 3C 40", at=5)
     assert b.run(10).messages("out1") == ["903C40"]
-    assert b.client.status().errors == 1 and "OSError" in b.client.last_error()
+    assert b.client.status().errors == 1 and "ValueError" in b.client.last_error()
 
 
 @pytest.mark.parametrize("ports, least_free", [(4, 40 * 1024), (8, 24 * 1024)])

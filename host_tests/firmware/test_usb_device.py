@@ -3,7 +3,7 @@ import struct
 import pytest
 
 from fivepin_firmware.viper_port.usb_descriptors import configuration_descriptor
-from support.bench import route
+from support.bench import notes, route
 
 
 def descriptors(data):
@@ -60,3 +60,32 @@ def test_a_computer_that_sleeps_or_resets_is_released_and_can_come_back(box, how
     b.run(200).send("usb1", "90 3E 40")
     b.run(b.send("in1", "B0 07 01") + 5)
     assert b.sounding("out1") == {"913C", "903E"} and b.messages("usb1") == ["923C40", "823C40", "B00701"]
+
+
+@pytest.mark.parametrize("before", [1, 2], ids=["odd", "even"])
+def test_no_packet_is_lost_when_the_computer_restarts_its_data_toggles(box, before):
+    b = box(route("usb1", "usb2"))
+    usb, sent = b.rig.usb, []
+    requests = (
+        usb.set_configuration,
+        lambda: usb.set_interface(1),
+        lambda: usb.set_interface(0),
+        lambda: usb.clear_halt(0x01),
+        lambda: usb.clear_halt(0x81),
+        lambda: (usb.set_configuration(0), usb.set_configuration(1)),
+    )
+    for request in (*requests, list):
+        for _ in range(before):
+            sent.append(f"B007{len(sent):02X}")
+            b.run(b.send("usb1", sent[-1], at=b.now) + 1)
+        request()
+    assert b.run(b.now + 2).messages("usb2") == sent and not usb.dropped
+
+
+def test_control_requests_amid_full_traffic_cost_no_packet(box):
+    b, played = box(route("usb1", "usb2") + route("in1", "usb1")), notes(0, 3000)
+    end = b.send("in1", "".join(played[:100]))
+    b.send("usb1", "".join(played))
+    while b.now < end:
+        assert len(b.rig.usb.request(0x80, 6, 0x100, 0, 18)) == 18
+    assert b.run(end + 5).messages("usb2") == played and b.messages("usb1") == played[:100]

@@ -2,13 +2,21 @@
 
 from fivepin_firmware.engine.box import Box
 from fivepin_firmware.engine.dumps import close_dump, open_dump, write_dump
-from fivepin_firmware.engine.mailbox import collect
-from fivepin_firmware.engine.ports import own_source
-from fivepin_firmware.portable import const, micropython
-from fivepin_firmware.protocol import COUNTER_MASK, NUMBER_BYTES
+from fivepin_firmware.engine.ports import Ports, own_source
+from fivepin_firmware.portable import const, inline, micropython
+from fivepin_firmware.protocol import COUNTER_MASK, NUMBER_BYTES, PROTOCOL_VERSION, REPLY
 from fivepin_firmware.records import Bytes, Words
 
 ARGUMENTS_AT = const(7)
+_MAKER = const(0x50467D)  # the three bytes of HEADER after F0
+
+
+@micropython.viper
+def is_request(box: Box) -> bool:
+    """Whether it is in our protocol, and is not one of our own replies that a program has echoed."""
+    request = box.request.data
+    ours = request[1] | request[2] << 8 | request[3] << 16 == _MAKER
+    return ours and box.request.length >= ARGUMENTS_AT and not request[5] & REPLY
 
 
 @micropython.viper
@@ -48,13 +56,20 @@ def argument_bytes(box: Box, index: int, buffer: Bytes, size: int) -> int:
     return length
 
 
+@inline
+def reply_output(box: Box) -> Ports:
+    """The last one is the control cable, or the only cable."""
+    return 1 << (box.output_count - 1)
+
+
 @micropython.viper
-def begin_reply(box: Box, start: Bytes, length: int) -> None:
-    """`start` is what follows the F0. The last output is the control cable, or the only cable."""
+def begin_answer(box: Box, result: int) -> None:
     source = own_source(box)
-    open_dump(source, 1 << (box.output_count - 1))
-    for at in range(length):
-        write_dump(source, start[at])
+    request = box.request.data
+    open_dump(source, reply_output(box))
+    for at in range(1, ARGUMENTS_AT):
+        write_dump(source, PROTOCOL_VERSION if at == 4 else request[at] | REPLY if at == 5 else request[at])
+    write_dump(source, result)
 
 
 @micropython.viper
@@ -82,16 +97,6 @@ def put_bytes(box: Box, data: Bytes, start: int, end: int) -> None:
 def put_counts(box: Box, counts: Words, start: int, end: int) -> None:
     for at in range(start, end):
         put_number(box, counts[at] & COUNTER_MASK)
-
-
-@micropython.viper
-def put_monitored(box: Box, room: int) -> None:
-    monitor = box.mail.monitor
-    while room and monitor.waiting:
-        at = collect(monitor)
-        put_number(box, monitor.labels[at])
-        put_number(box, monitor.events[at])
-        room -= 1
 
 
 @micropython.viper

@@ -7,20 +7,22 @@ from typing import Any
 
 from fivepin_firmware import protocol
 from fivepin_firmware.control.device import Device, send_counted
+from fivepin_firmware.control.monitoring import answer_monitor, monitor_is_asking
 from fivepin_firmware.control.numbers import (
     ARGUMENTS_AT,
     argument,
     argument_bytes,
-    begin_reply,
+    begin_answer,
     end_reply,
+    is_request,
     put_bytes,
     put_counts,
-    put_monitored,
     put_number,
+    reply_output,
 )
 from fivepin_firmware.engine.backlog import is_overloaded
 from fivepin_firmware.engine.clock import transport
-from fivepin_firmware.engine.mailbox import take_lost
+from fivepin_firmware.engine.dumps import send_sysex
 from fivepin_firmware.engine.midi import (
     CONTINUE,
     NOTE_OFF,
@@ -36,13 +38,11 @@ from fivepin_firmware.engine.presets import choose_preset, note_rejection, prese
 from fivepin_firmware.engine.release import panic, release
 from fivepin_firmware.engine.requests import request_answered
 from fivepin_firmware.engine.tempo import FASTEST, SLOWEST, set_tempo, tap
-from fivepin_firmware.engine.watch import watch
 from fivepin_firmware.portable import const
 from fivepin_firmware.protocol import BAD_ARGUMENT, CHUNK_BYTES, DONE, HEADER
 from fivepin_firmware.records import Words
 from fivepin_firmware.version import VERSION
 
-_EVENTS_IN_A_STEP = const(4)
 _COUNTS_IN_A_STEP = const(7)
 _BYTES_IN_A_STEP = const(18)
 _TRANSPORT = {protocol.DO_START: START, protocol.DO_STOP: STOP, protocol.DO_CONTINUE: CONTINUE}
@@ -57,13 +57,14 @@ class Server:
         self._engine = engine = device.engine
         self._box = engine.box
         self._page: Any = bytearray(CHUNK_BYTES)
-        self._start: Any = bytearray(HEADER[1:] + bytes((protocol.PROTOCOL_VERSION, 0, 0, 0)))
         self._replying = False
         info = {"version": VERSION, "pairs": engine.pairs, "setup_capacity": device.store.capacity}
         info.update(device.identity)
         self._info = json.dumps(info).encode()
         version = bytes(int(part) for part in VERSION.split("."))
-        self._identity: Any = b"\x7e\x7f\x06\x02" + HEADER[1:] + bytes((engine.pairs, 0)) + version + b"\0"
+        self._identity: Any = (
+            b"\xf0\x7e\x7f\x06\x02" + HEADER[1:] + bytes((engine.pairs, 0)) + version + b"\0\xf7"
+        )
         self._commands = {
             protocol.ASK_INFO: self._tell_info,
             protocol.ASK_STATUS: self._tell_status,
@@ -82,7 +83,6 @@ class Server:
             protocol.SETUP_WRITE: self._save,
             protocol.SETUP_COMMIT: self._save,
             protocol.SETUP_READ: self._read,
-            protocol.DO_MONITOR: self._monitor,
             protocol.DO_SEND: self._send,
             protocol.DO_CONSOLE: self._restart,
             protocol.DO_BOOTLOADER: self._restart,
@@ -94,20 +94,18 @@ class Server:
         length = box.request.length
         try:
             if length == 5 and request[1] == 0x7E and request[3] == 6 and request[4] == 1:
-                begin_reply(box, self._identity, len(self._identity))
-                end_reply(box)
-            elif length >= ARGUMENTS_AT and self._is_request():
+                send_sysex(own_source(box), reply_output(box), self._identity, len(self._identity))
+            elif monitor_is_asking(box):
+                step = 0
+                while step := answer_monitor(box, step):
+                    self._breathe()
+            elif is_request(box):
                 self._run(request[5])
         finally:
             request_answered(box)
 
     def answer_allocates(self) -> bool:
         return bool(self._box.request.data[5] == protocol.SETUP_COMMIT)
-
-    def _is_request(self) -> bool:
-        request = self._box.request.data
-        ours = request[1] == HEADER[1] and request[2] == HEADER[2] and request[3] == HEADER[3]
-        return ours and not request[5] & protocol.REPLY  # a program may echo our own replies
 
     def _run(self, command: int) -> None:
         self._replying = False
@@ -129,11 +127,7 @@ class Server:
 
     def _reply(self, result: int = DONE) -> None:
         self._breathe()
-        start, request = self._start, self._box.request.data
-        start[4] = request[5] | protocol.REPLY
-        start[5] = request[6]
-        start[6] = result
-        begin_reply(self._box, start, len(start))
+        begin_answer(self._box, result)
         self._replying = True
         self._breathe()
 
@@ -245,23 +239,6 @@ class Server:
         if offset < size:
             self._device.store.read_into(offset, self._page)
         return self._reply_bytes(self._page, min(CHUNK_BYTES, size - offset))
-
-    def _monitor(self, _: int) -> int:
-        box = self._box
-        sources, outputs, muted = argument(box, 0), argument(box, 1), argument(box, 2)
-        if sources < 0 or outputs < 0 or muted < 0:
-            return BAD_ARGUMENT
-        self._breathe()
-        watch(box, sources, outputs, muted)
-        self._reply()
-        monitor = box.mail.monitor
-        lost = take_lost(monitor)
-        put_number(box, lost)
-        for _ in range(protocol.EVENTS_PER_BATCH // _EVENTS_IN_A_STEP):
-            if monitor.waiting:
-                put_monitored(box, _EVENTS_IN_A_STEP)
-                self._breathe()
-        return DONE
 
     def _send(self, _: int) -> int:
         box = self._box

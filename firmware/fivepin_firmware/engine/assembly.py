@@ -15,8 +15,7 @@ from fivepin_firmware.engine.box import (
 )
 from fivepin_firmware.engine.clock import start_clock
 from fivepin_firmware.engine.counts import new_discards, start_counting
-from fivepin_firmware.engine.dumps import give_ring
-from fivepin_firmware.engine.encoder import make_stage, make_transfer, take_packets
+from fivepin_firmware.engine.encoder import STAGE_SIZE, make_stage, make_transfer, take_packets
 from fivepin_firmware.engine.mailbox import make_mailboxes
 from fivepin_firmware.engine.memory import reserve
 from fivepin_firmware.engine.pages import Page, make_pages
@@ -24,6 +23,7 @@ from fivepin_firmware.engine.ports import SCRIPT_SLOTS
 from fivepin_firmware.engine.presets import apply_tables, reach_everything
 from fivepin_firmware.engine.queues import NODE_BYTES, make_nodes
 from fivepin_firmware.engine.requests import make_request
+from fivepin_firmware.engine.rings import BLOCK_BYTES, MOST_BLOCKS, give_ring, make_blocks
 from fivepin_firmware.engine.router import make_room_for_routes
 from fivepin_firmware.engine.sensing import start_keep_alive
 from fivepin_firmware.engine.ticks import Micros
@@ -31,14 +31,18 @@ from fivepin_firmware.engine.transmitter import free_wire_at
 from fivepin_firmware.engine.upkeep import start_upkeep
 from fivepin_firmware.engine.work import Blocked, block
 from fivepin_firmware.portable import const
+from fivepin_firmware.protocol import REASON_COUNT
 from fivepin_firmware.records import Tables, pool_of, size_of
 
 SCRIPT_RING = const(512)
 _REPLY_RING = const(1024)
-_PORT_EXTRAS = const(128)  # bytes: its counts of discards, and its stage
+_CABLE_RING = const(256)
+_LENT_TO_CABLES = const(16 * 1024)
+_LENT_TO_A_STREAM = const(768)
+_PORT_EXTRAS = const(4 * REASON_COUNT)
 _BOX_EXTRAS = const(6400)  # the mailboxes, the router's results, a request and a transfer
-# What fits a Pico: up to so many pairs, then queue nodes, pages, and SysEx bytes for a DIN and a USB source.
-_SIZES = ((1, 1024, 192, 8192, 1024), (4, 3072, 768, 8192, 1024), (8, 2048, 416, 4096, 512))
+# What fits a Pico: up to so many pairs, then queue nodes, pages, and SysEx bytes for a DIN source.
+_SIZES = ((1, 1024, 192, 8192), (4, 3072, 768, 8192), (8, 2048, 416, 4096))
 
 
 class Engine:
@@ -48,17 +52,20 @@ class Engine:
     """
 
     def __init__(self, pairs: int, now: Micros, packets: bool = True) -> None:
-        nodes, pages, din_ring, usb_ring = next(row[1:] for row in _SIZES if pairs <= row[0])
-        rings = [din_ring] * pairs + [usb_ring] * pairs + [_REPLY_RING] + [SCRIPT_RING] * SCRIPT_SLOTS
+        nodes, pages, din_ring = next(row[1:] for row in _SIZES if pairs <= row[0])
+        rings = [din_ring] * pairs + [_CABLE_RING] * pairs + [_REPLY_RING] + [SCRIPT_RING] * SCRIPT_SLOTS
+        shares = [1 + ring // BLOCK_BYTES for ring in rings]  # a dump seldom starts where a block does
+        to_lend = (_LENT_TO_CABLES if packets else _LENT_TO_A_STREAM) // BLOCK_BYTES
         sources, outputs = len(rings), 2 * pairs + packets
         reserve(
             size_of(Box)
             + _BOX_EXTRAS
-            + sources * (size_of(Source) + _PORT_EXTRAS)
+            + sources * (size_of(Source) + _PORT_EXTRAS + MOST_BLOCKS)
             + outputs * (size_of(Out) + _PORT_EXTRAS + (sources + 1) * size_of(Lane))
             + nodes * NODE_BYTES
             + pages * size_of(Page)
-            + sum(rings)
+            + pairs * STAGE_SIZE
+            + (sum(shares) + to_lend) * (BLOCK_BYTES + 1)
         )
         self.pairs = pairs
         self._tables: Any = None  # on a board, a link does not keep them alive
@@ -67,23 +74,24 @@ class Engine:
         set_time(box, now)
         make_nodes(box, nodes)
         make_pages(box, pages)
+        make_blocks(box, sum(shares), to_lend)
         make_transfer(box)
         make_room_for_routes(box)
         make_mailboxes(box)
         make_request(box)
         start_clock(box)
         start_upkeep(box)
-        self.sources: list[Source] = [self._make_source(index, ring) for index, ring in enumerate(rings)]
+        self.sources: list[Source] = [self._make_source(index, share) for index, share in enumerate(shares)]
         self.outputs: list[Out] = [self._make_output(index, packets) for index in range(outputs)]
 
     def use_tables(self, tables: Any) -> None:
         self._tables = tables
         apply_tables(self.box, Tables(tables))
 
-    def _make_source(self, index: int, ring: int) -> Source:
+    def _make_source(self, index: int, share: int) -> Source:
         source = Source()
         place_source(self.box, source, index)
-        give_ring(source, ring)
+        give_ring(source, share)
         start_counting(source.counts, new_discards())
         if index >= 2 * self.pairs:
             reach_everything(source)

@@ -7,7 +7,7 @@ from fivepin_firmware.engine.claims import Claim
 from fivepin_firmware.engine.clock import Clock
 from fivepin_firmware.engine.computer import Computer
 from fivepin_firmware.engine.counts import Counts
-from fivepin_firmware.engine.dumps import Dumping, DumpReader, Ring
+from fivepin_firmware.engine.dumps import Dumping, DumpReader, DumpWriter
 from fivepin_firmware.engine.encoder import Packing, RunningStatus, Stage, Transfer
 from fivepin_firmware.engine.mailbox import Mailboxes
 from fivepin_firmware.engine.merger import Turn
@@ -20,6 +20,7 @@ from fivepin_firmware.engine.queues import Nodes, Queue
 from fivepin_firmware.engine.realtime import Cue, Cues, Owner, Pulse, Starts
 from fivepin_firmware.engine.release import LastRelease
 from fivepin_firmware.engine.requests import Request
+from fivepin_firmware.engine.rings import Blocks, Ring
 from fivepin_firmware.engine.router import Made
 from fivepin_firmware.engine.sensing import KeepAlive, Sensing
 from fivepin_firmware.engine.tempo import Taps, Tempo
@@ -52,6 +53,7 @@ class Box(Record):
     preset: ActivePreset
     computer: Computer
     pacing: Pacing
+    blocks: Blocks
     clock: Clock
     upkeep: Upkeep
     made: Made
@@ -76,6 +78,7 @@ class Source(Record):
     routes: Routes
     counts: Counts
     watched: Watched
+    writer: DumpWriter
     ring: Ring
     pulse: Pulse
     sensing: Sensing

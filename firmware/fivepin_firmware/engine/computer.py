@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from fivepin_firmware.engine.counts import add_discards, discard
-from fivepin_firmware.engine.dumps import cancel_dump, cut_dump, fills_ring
+from fivepin_firmware.engine.dumps import cancel_dump, cut_dump
 from fivepin_firmware.engine.encoder import MAX_PACKETS, close_transfer, empty_transfer, has_room, put_message
 from fivepin_firmware.engine.intake import receive_bytes
 from fivepin_firmware.engine.mailbox import MAIL_CAPACITY
@@ -17,6 +17,7 @@ from fivepin_firmware.engine.queues import drop_first, first_entry, has_plenty
 from fivepin_firmware.engine.realtime import forget_cues
 from fivepin_firmware.engine.release import cut_off
 from fivepin_firmware.engine.requests import receive_request_bytes
+from fivepin_firmware.engine.rings import is_in_oldest_block, ring_is_full
 from fivepin_firmware.engine.sensing import disarm_sensing
 from fivepin_firmware.engine.ticks import Micros, since
 from fivepin_firmware.engine.undoing import Mark, is_mark, mark_release, restart_sweep
@@ -53,7 +54,9 @@ def packet_length(code: int) -> int:
 def must_wait(source: Source, realtime: bool) -> bool:
     """Whether the computer has to be held off before this cable takes more."""
     box = source.box
-    limit = _LONG_QUEUE if has_plenty(box) else 2
+    plenty = has_plenty(box)
+    limit = _LONG_QUEUE if plenty else 2
+    full = ring_is_full(source)
     held_for = 0
     if source.routes.scripts and box.mail.scripts.waiting > MAIL_CAPACITY >> 3:
         held_for = _SCRIPTS_BIT
@@ -67,7 +70,8 @@ def must_wait(source: Source, realtime: bool) -> bool:
                 if out.express.queue.length + lane.cues.behind >= limit:
                     held_for |= out.bit
             elif not out.gate.blocked & Blocked.DEAF and (
-                lane.queue.length >= limit or fills_ring(source, lane)
+                lane.queue.length - (lane.reader.dumps if plenty else 0) >= limit
+                or (full and lane.reader.dumps and is_in_oldest_block(source, lane.reader.cursor))
             ):
                 held_for |= out.bit
         outputs >>= 1

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from fivepin_firmware.engine.counts import count_message, discard
 from fivepin_firmware.engine.encoder import encode_sysex_byte, forget_running_status, has_room, put_sysex_byte
-from fivepin_firmware.engine.memory import new_bytes
 from fivepin_firmware.engine.midi import SYSEX, SYSEX_END, status_of
 from fivepin_firmware.engine.ports import Kind, Ports, includes
 from fivepin_firmware.engine.queues import close_up, enqueue, entry_at, has_memory, node_after, replace_entry
+from fivepin_firmware.engine.rings import POSITION_MASK, byte_at, is_overwritten, write_to_ring
 from fivepin_firmware.engine.ticks import Micros, after, reached, since
 from fivepin_firmware.engine.work import Blocked, block, others_wait, unblock, wake
 from fivepin_firmware.portable import const, inline, micropython
@@ -19,23 +19,18 @@ from fivepin_firmware.records import Bytes, Link, Record
 if TYPE_CHECKING:
     from fivepin_firmware.engine.box import Box, Lane, Out, Source
 
-POSITION_MASK = const(0x3FFFFF)  # a queued SysEx is F0 | its position << 8
 _CUT = const(1 << 22)  # as a cursor: close it at the next chance
-_RING_MARGIN = const(64)
 _SYSEX_TIMEOUT_US = const(300_000)
 
 
-class Ring(Record):
-    """One source's SysEx data, stored once for all outputs."""
+class DumpWriter(Record):
+    """Where the SysEx goes that one source is sending."""
 
-    data: Bytes
-    mask: int
-    written: int
-    outputs: Ports  # of the SysEx that is arriving
+    outputs: Ports
 
 
 class DumpReader(Record):
-    """One lane's place in its source's ring."""
+    """One lane's place in its source's ring. A queued SysEx is F0 | its position << 8."""
 
     dumps: int  # queued or under way
     cursor: int
@@ -51,35 +46,15 @@ class Dumping(Record):
     starved_at: Micros
 
 
-def give_ring(source: Source, size: int) -> None:
-    source.ring.data = new_bytes(size)
-    source.ring.mask = size - 1
-
-
 @inline
 def set_sysex_gap(out: Out, gap: Micros) -> None:
     out.dump.gap = gap
 
 
-@inline
-def _unread(source: Source, position: int) -> int:
-    return (source.ring.written - position) & POSITION_MASK
-
-
-@inline
-def _overwritten(source: Source, position: int) -> bool:
-    return _unread(source, position) > source.ring.mask + 1
-
-
-@inline
-def fills_ring(source: Source, lane: Lane) -> bool:
-    return lane.reader.dumps != 0 and _unread(source, lane.reader.cursor) > source.ring.mask - _RING_MARGIN
-
-
 @micropython.viper
 def open_dump(source: Source, outputs: Ports) -> None:
     box = source.box
-    source.ring.outputs = outputs
+    source.writer.outputs = outputs
     for output in range(box.output_count):
         if includes(outputs, output):
             lane = source.lanes[output]
@@ -111,29 +86,26 @@ def _drop_overwritten(source: Source) -> None:
             node = lane.queue.first
             while node:
                 entry = entry_at(box, node)
-                if status_of(entry) == SYSEX and _overwritten(source, entry >> 8):
+                if status_of(entry) == SYSEX and is_overwritten(source, entry >> 8):
                     cancel_dump(box, lane, node)
                     discard(lane.out.counts, SYSEX_CUT)
                 node = node_after(box, node)
             close_up(box, lane)
 
 
-@inline
+@micropython.viper
 def write_dump(source: Source, byte: int) -> None:
-    ring = source.ring
-    if ring.outputs:
-        written = ring.written
-        ring.data[written & ring.mask] = byte
-        ring.written = (written + 1) & POSITION_MASK
-        wake(source.box, ring.outputs)
-        if written & 0xFFFF == 0xFFFF:
+    if source.writer.outputs:
+        write_to_ring(source, byte)
+        wake(source.box, source.writer.outputs)
+        if not source.ring.written & 0xFFFF:
             _drop_overwritten(source)
 
 
 @micropython.viper
 def close_dump(source: Source) -> None:
     write_dump(source, SYSEX_END)
-    source.ring.outputs = 0
+    source.writer.outputs = 0
 
 
 @micropython.viper
@@ -148,7 +120,7 @@ def send_sysex(source: Source, outputs: Ports, message: Bytes, length: int) -> N
 @micropython.viper
 def begin_sending(lane: Lane, entry: int) -> None:
     out = lane.out
-    if _overwritten(lane.source, entry >> 8):
+    if is_overwritten(lane.source, entry >> 8):
         lane.reader.dumps -= 1
         discard(out.counts, SYSEX_CUT)
         return
@@ -178,7 +150,7 @@ def go_on_sending(out: Out) -> bool:
     written = source.ring.written
     if cursor == written:
         return False
-    if cursor & _CUT or _overwritten(source, cursor):
+    if cursor & _CUT or is_overwritten(source, cursor):
         discard(out.counts, SYSEX_CUT)
         put_sysex_byte(out, SYSEX_END)
         reader.cursor = cursor & POSITION_MASK
@@ -188,7 +160,7 @@ def go_on_sending(out: Out) -> bool:
             if cursor == written or not has_room(box, out):
                 reader.cursor = cursor
                 return True
-            byte = source.ring.data[cursor & source.ring.mask]
+            byte = byte_at(box, source, cursor)
             cursor = (cursor + 1) & POSITION_MASK
             encode_sysex_byte(box, out, byte)
         reader.cursor = cursor

@@ -47,7 +47,7 @@ Source = _numbered(
     box.Source,
     """box bit kind index routes.plain ROUTING=routes.offset SELECT=routes.selects_with routes.reach
     routes.scripts routes.signature counts.messages counts.bytes counts.discards WATCHED=watched.shown
-    ring.written DUMP_OUTPUTS=ring.outputs SENSING=sensing.state sensing.heard_at pulse.ticks lanes""",
+    ring.written DUMP_OUTPUTS=writer.outputs SENSING=sensing.state sensing.heard_at pulse.ticks lanes""",
 )
 Lane = _numbered(
     box.Lane,

@@ -34,7 +34,7 @@ class LastRelease(Record):
 def release(source: Source) -> None:
     """Leaves running status alone: the player may well be in the middle of a phrase."""
     box = source.box
-    if source.parser.expect == Expect.SYSEX and source.ring.outputs:
+    if source.parser.expect == Expect.SYSEX and source.writer.outputs:
         discard(source.counts, SYSEX_CUT)
         close_dump(source)
     abandon_claims(source)

@@ -13,7 +13,7 @@ PIO_TXF = const(0x10)
 PIO_RXF = const(0x20)
 _DRIVE_12MA = const(0x30)
 
-_ON_BOTH = {"SOF_RD": 0x50110048, "GPIO_IN": 0xD0000004, "GPIO_OUT": 0xD0000010, "NVIC_ISER": 0xE000E100}
+_ON_BOTH = {"GPIO_IN": 0xD0000004, "GPIO_OUT": 0xD0000010}
 _CHIPS = {
     "rp2040": {
         "UART": (0x40034000, 0x40038000),
@@ -24,7 +24,6 @@ _CHIPS = {
         "SCRATCH": 0x4005800C,
         "PADS_GPIO": 0x4001C004,
         "CLK_PERI_CTRL": 0x40008048,
-        "USBCTRL_IRQ": 5,
     },
     "rp2350": {
         "UART": (0x40070000, 0x40078000),
@@ -35,7 +34,6 @@ _CHIPS = {
         "SCRATCH": 0x400D800C,
         "PADS_GPIO": 0x40038004,
         "CLK_PERI_CTRL": 0x40010048,
-        "USBCTRL_IRQ": 14,
     },
 }
 
@@ -50,9 +48,6 @@ class Chip:
 
     def watchdog_ticks(self, millis: int) -> int:
         return 1000 * millis * int(self._places["WATCHDOG_TICKS_PER_US"])
-
-    def usb_interrupt_mask(self) -> int:
-        return 1 << int(self._places["USBCTRL_IRQ"])
 
     def uart_base(self, number: int) -> int:
         return int(self._places["UART"][number])

@@ -22,10 +22,7 @@ from fivepin_firmware.protocol import LINE_FAULT, OVERRUN
 from fivepin_firmware.records import Bytes, Halves, Link, Pool, Record, pool_of
 from fivepin_firmware.viper_port.registers import (
     Dma,
-    Nvic,
     Register,
-    disable_interrupts,
-    enable_interrupts,
     restart_dma,
     write_register,
 )
@@ -33,11 +30,12 @@ from fivepin_firmware.viper_port.registers import (
 RING_WORDS = const(512)  # 164 ms of a saturated input
 DMA_COUNT = const(0x0FFFFE00)  # whole rings, so the count tells the place; and within the RP2350's 28 bits
 SLICES = const(256)
+_SLICES_IN_A_BIT = const(4)
 _BURST = const(3)  # bytes from one input before the others have their turn
 _INLET_MARGIN = const(8)
 _UART_OVERRUN = const(0x800)
-_SLICE_MARGIN = const(2)  # keeps ahead of the DMA
-_LEAST_LEAD_US = const(130)
+_SLICE_MARGIN = const(1)  # keeps ahead of the DMA
+_LEAST_LEAD_US = const(60)
 _MOST_LEAD_US = const(900)
 
 
@@ -70,13 +68,11 @@ class Wires(Record):
     lead: Micros  # how long before its wire falls free an output is loaded
     slices: Bytes
     slice_dma: Link[Dma]
-    nvic: Link[Nvic]
-    usb_interrupt: int
 
 
-def make_wires(box: Box, timer: Register, nvic: Nvic, usb_interrupt: int) -> Wires:
+def make_wires(box: Box, timer: Register) -> Wires:
     wires = Wires()
-    wires.timer, wires.nvic, wires.usb_interrupt = timer, nvic, usb_interrupt
+    wires.timer = timer
     wires.inlets, wires.outlets = pool_of(Inlet, box.pairs), pool_of(Outlet, box.pairs)
     for pair in range(box.pairs):
         wires.inlets[pair].source = box.sources[pair]
@@ -154,10 +150,8 @@ def read_inlet(inlet: Inlet) -> None:
         _restart_inlet(inlet)
 
 
-@inline
+@micropython.viper
 def _slice_byte(wires: Wires, outlet: Outlet, byte: int, now: Micros) -> None:
-    """The USB interrupt has to wait, or the DMA might overtake a frame that is half written."""
-    disable_interrupts(wires.nvic, wires.usb_interrupt)
     slices = wires.slices
     low = ~outlet.out.bit
     at = wires.slice_dma.read_addr + _SLICE_MARGIN
@@ -166,14 +160,16 @@ def _slice_byte(wires: Wires, outlet: Outlet, byte: int, now: Micros) -> None:
         and (outlet.next_slice - at) & (SLICES - 1) < 128
     ):
         at = outlet.next_slice
-    outlet.next_slice = at + 10
+    outlet.next_slice = at + 10 * _SLICES_IN_A_BIT
     zeros = (byte ^ 0xFF) << 1 | 1  # with the start bit
     while zeros:
         if zeros & 1:
             slices[at & (SLICES - 1)] &= low
+            slices[(at + 1) & (SLICES - 1)] &= low
+            slices[(at + 2) & (SLICES - 1)] &= low
+            slices[(at + 3) & (SLICES - 1)] &= low
         zeros >>= 1
-        at += 1
-    enable_interrupts(wires.nvic, wires.usb_interrupt)
+        at += _SLICES_IN_A_BIT
 
 
 @micropython.viper

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fivepin_firmware.control.monitoring import answer_monitor, monitor_is_asking
 from fivepin_firmware.control.panel import Panel, panel_is_due, step_panel
 from fivepin_firmware.engine.door import (
     Box,
@@ -10,7 +11,6 @@ from fivepin_firmware.engine.door import (
     clock_is_heard,
     end_round,
     excuse_stall,
-    has_chores,
     set_time,
     tick_time,
 )
@@ -19,13 +19,14 @@ from fivepin_firmware.engine.work import Chore
 from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.records import Link, Record, record_at
 from fivepin_firmware.viper_port.chips import Chip
+from fivepin_firmware.viper_port.control_pipe import runtime_is_wanted
 from fivepin_firmware.viper_port.din import Wires, feed_outlets, follow_pace, has_bytes, read_inlet, time_now
 from fivepin_firmware.viper_port.registers import Register, write_register
-from fivepin_firmware.viper_port.usb import Usb, poll_usb, read_usb, watch_for_suspend, write_usb
+from fivepin_firmware.viper_port.usb import Usb, serve_usb, watch_for_suspend
 
 WATCHDOG_MS = const(1000)  # a flash erase may take 400
 _STALL_US = const(3000)
-_TICK_GUARD_US = const(40)
+_TICK_GUARD_US = const(25)
 _REQUEST_US = const(300)  # the longest step of an answer, short of writing flash
 _PINS = const(0x3FFFFFFF)
 
@@ -38,6 +39,7 @@ class Loop(Record):
     usb: Link[Usb]
     panel: Link[Panel]
     round_at: Micros
+    monitor_step: int
     gpio_in: Link[Register]
     gpio_out: Link[Register]
     watchdog_load: Link[Register]
@@ -94,8 +96,8 @@ def _mind_clock(wires: Wires, box: Box) -> None:
 
 
 @micropython.viper
-def serve_din(loop: Loop) -> None:
-    """The half of a round that keeps clear of USB, and so may run in an interrupt."""
+def serve_ports(loop: Loop) -> None:
+    """One round of MIDI. It calls nothing in the runtime, and so may run in an interrupt."""
     wires = loop.wires
     box = loop.box
     _start_round(loop, wires, box)
@@ -104,9 +106,11 @@ def serve_din(loop: Loop) -> None:
         if has_bytes(inlet):
             _mind_clock(wires, box)
             read_inlet(inlet)
+            _feed(wires, box)
     _mind_clock(wires, box)
     _feed(wires, box)
-    _mind_clock(wires, box)
+    serve_usb(loop.usb, box)
+    _feed(wires, box)
 
 
 @inline
@@ -119,24 +123,22 @@ def _serve_panel(loop: Loop, box: Box) -> None:
 
 
 @micropython.viper
-def run_loop(loop: Loop) -> None:
-    """Returns when there is a chore."""
+def run_loop(loop: Loop) -> bool:
+    """Returns when there is a chore, or with True when the runtime has to see to USB."""
     wires = loop.wires
     box = loop.box
-    usb = loop.usb
     while True:
-        serve_din(loop)
-        poll_usb(usb, box)
-        _mind_clock(wires, box)
-        read_usb(usb, box)
-        _feed(wires, box)
-        _mind_clock(wires, box)
-        write_usb(usb, box)
+        serve_ports(loop)
         _mind_clock(wires, box)
         kept_up = end_round(box)
         if not kept_up and panel_is_due(box, loop.panel):
             _serve_panel(loop, box)
-        if has_chores(box):
-            tick_first = clock_is_heard(box) and _tick_is_within(wires, box, _REQUEST_US)
-            if not tick_first or box.work.chores != Chore.REQUEST:
-                return
+        if runtime_is_wanted(loop.usb):
+            return True
+        chores = box.work.chores
+        if chores & Chore.REQUEST and (loop.monitor_step or monitor_is_asking(box)):
+            loop.monitor_step = answer_monitor(box, loop.monitor_step)
+        elif chores and not (
+            chores == Chore.REQUEST and clock_is_heard(box) and _tick_is_within(wires, box, _REQUEST_US)
+        ):
+            return False

@@ -22,17 +22,18 @@ from fivepin_firmware.portable import const
 from fivepin_firmware.protocol import DO_CONSOLE
 from fivepin_firmware.records import record_at
 from fivepin_firmware.viper_port.chips import Chip
+from fivepin_firmware.viper_port.control_pipe import ControlPipe
 from fivepin_firmware.viper_port.din import make_wires
 from fivepin_firmware.viper_port.flash import SlotFlash
 from fivepin_firmware.viper_port.loop import WATCHDOG_MS, make_loop, run_loop
-from fivepin_firmware.viper_port.registers import Nvic, Register
+from fivepin_firmware.viper_port.registers import Register
 from fivepin_firmware.viper_port.stand_in import StandIn, restart_if_heap_is_stuck
-from fivepin_firmware.viper_port.usb import start_usb, usb_state
+from fivepin_firmware.viper_port.usb import make_usb
 from fivepin_firmware.viper_port.wiring import Wiring
 
 _GOODBYE_MS = const(100)
 _SLACK_US = const(8)
-_SLICED_SLACK_US = const(40)
+_SLICED_SLACK_US = const(24)
 
 
 def _read_file(name: str) -> bytes:
@@ -74,15 +75,16 @@ class Firmware:
         self._feed_watchdog()
         gc.collect()
         box, timer = engine.box, record_at(Register, chip.address("TIMERAWL"))
-        wires = make_wires(box, timer, record_at(Nvic, chip.address("NVIC_ISER")), chip.usb_interrupt_mask())
+        wires = make_wires(box, timer)
         self._wiring = Wiring(chip, board, wires)  # kept, or its rings would be collected
         set_slack(box, _SLICED_SLACK_US if wires.slices else _SLACK_US)
         for pin in board["led_in"] + board["led_out"] + [board["led_status"]]:
             if pin is not None:
                 machine.Pin(pin, machine.Pin.OUT, value=0)
         device.run_scripts()
-        start_usb(box, board["name"], pairs, serial, record_at(Register, chip.address("SOF_RD")))
-        self._loop = make_loop(chip, box, wires, usb_state, make_panel(board, _now()))
+        usb = make_usb()
+        self._control_pipe = ControlPipe(usb, box, board, serial)
+        self._loop = make_loop(chip, box, wires, usb, make_panel(board, _now()))
         stand_in = StandIn(self._loop)
         device.with_stand_in, device.share_engine = stand_in.during, stand_in.share_engine
         gc.collect()
@@ -100,7 +102,8 @@ class Firmware:
 
     def _run_loop(self) -> None:
         """Until there is a chore; so during one, for a single round."""
-        run_loop(self._loop)
+        while run_loop(self._loop):
+            self._control_pipe.serve()
 
     def _play(self) -> None:
         box = self._engine.box

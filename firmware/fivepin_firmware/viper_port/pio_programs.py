@@ -8,7 +8,7 @@ from fivepin_firmware.portable import const
 
 RECEIVE_HZ = const(1_000_000)  # 32 cycles a bit
 SEND_HZ = const(1_003_134)  # 32 cycles a bit, and 319 µs a byte
-SLICE_HZ = const(62_696)  # 2 cycles a bit
+SLICE_HZ = const(SEND_HZ)  # 8 cycles a slice, and 4 slices a bit
 THRU_HZ = const(25_000_000)
 STOP_BIT = const(0x100)
 
@@ -54,11 +54,13 @@ def thru_program():
 
 
 def slice_program(outputs: int):
-    """Each word is one bit time of all the outputs."""
+    """Each word is a slice of time on all the outputs. The FF that it pushes asks for the next."""
 
     @rp2.asm_pio(out_init=(rp2.PIO.OUT_HIGH,) * outputs, out_shiftdir=rp2.PIO.SHIFT_RIGHT)
     def program():
         pull()
         out(pins, 8)
+        mov(isr, invert(null))[2]
+        push()[2]
 
     return program

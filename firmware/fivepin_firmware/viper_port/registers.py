@@ -20,14 +20,6 @@ class Dma(Record):
     al1_trans_count_trig: int
 
 
-class Nvic(Record):
-    """The interrupt controller, from its first register that enables."""
-
-    iser: int
-    reserved: Words = within(31)
-    icer: int
-
-
 @inline
 def write_register(register: Register, value: int) -> None:
     register.value = value
@@ -36,13 +28,3 @@ def write_register(register: Register, value: int) -> None:
 @inline
 def restart_dma(dma: Dma, count: int) -> None:
     dma.al1_trans_count_trig = count
-
-
-@inline
-def disable_interrupts(nvic: Nvic, mask: int) -> None:
-    nvic.icer = mask
-
-
-@inline
-def enable_interrupts(nvic: Nvic, mask: int) -> None:
-    nvic.iser = mask

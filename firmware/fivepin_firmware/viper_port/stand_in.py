@@ -1,6 +1,6 @@
-"""While a script runs, and while its garbage is collected, a timer's interrupt keeps DIN and the clock going.
+"""While a script runs, and while its garbage is collected, a timer's interrupt keeps MIDI going.
 
-The engine never allocates, and the runner stops sharing it for its own calls. USB has to wait.
+The engine never allocates, and the runner stops sharing it for its own calls.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from fivepin_firmware.engine.ticks import Micros, since
 from fivepin_firmware.portable import const, micropython
 from fivepin_firmware.records import Link, Record
 from fivepin_firmware.viper_port.din import time_now
-from fivepin_firmware.viper_port.loop import Loop, serve_din
+from fivepin_firmware.viper_port.loop import Loop, serve_ports
 
 _PERIOD_US = const(200)
 _SCRIPTS_SHARE_US = const(100)  # between two rounds, so that heavy traffic does not look like a hung script
@@ -33,7 +33,7 @@ class Deputy(Record):
 def _stand_in(deputy: Deputy) -> None:
     wires = deputy.loop.wires
     if deputy.allowed and since(time_now(wires), deputy.served_at) >= _SCRIPTS_SHARE_US:
-        serve_din(deputy.loop)
+        serve_ports(deputy.loop)
         deputy.served_at = time_now(wires)
 
 

@@ -125,13 +125,12 @@ class Wiring:
     def _start_slices(self, wires: Wires, first_pin: int, count: int, number: int) -> None:
         """Two channels hand over to each other for ever: one plays a slice, the other sets it back to idle.
 
-        So a stalled processor leaves the lines idle, where a plain ring would repeat itself.
+        So a stalled processor leaves the lines idle, where a plain ring would repeat itself. The second
+        waits for the state machine, so that no slices queue up in its FIFO and add to the delay.
         """
         ring = self._next_ring
         for at in range(SLICES):
             machine.mem8[ring + at] = 0xFF
-        idle = bytearray(b"\xff")
-        self._keep.append(idle)
         self._start_machine(number, slice_program(count), SLICE_HZ, out_base=first_pin)
         play, wipe = self._channel(), self._channel()
         control = wipe.pack_ctrl(
@@ -139,13 +138,12 @@ class Wiring:
             inc_read=False,
             ring_size=_SLICE_BITS,
             ring_sel=True,
-            treq_sel=_UNPACED,
+            treq_sel=machine_request(number, True),
             chain_to=play.channel,
         )
-        wipe.config(read=idle, write=ring, count=1, ctrl=control)
-        request = machine_request(number, False)
+        wipe.config(read=machine_register(number, PIO_RXF), write=ring, count=1, ctrl=control)
         control = play.pack_ctrl(
-            size=0, inc_write=False, ring_size=_SLICE_BITS, treq_sel=request, chain_to=wipe.channel
+            size=0, inc_write=False, ring_size=_SLICE_BITS, treq_sel=_UNPACED, chain_to=wipe.channel
         )
         play.config(read=ring, write=machine_register(number, PIO_TXF), count=1, ctrl=control, trigger=True)
         connect_slices(wires, ring, record_at(Dma, addressof(play.registers)))

@@ -8,8 +8,8 @@ from fivepin.board.model import Board
 from fivepin.errors import FivepinError
 from fivepin.image.bytecode import cross_compile, for_runtime
 from fivepin.image.libraries import script_support
-from fivepin.image.linker import link
-from fivepin.image.thumb.mpy_file import tidy_module
+from fivepin.image.linker import link, linked
+from fivepin.image.native import compile_native
 from fivepin.setup.compiler import compile_setup, default_tables
 from fivepin.setup.model import Setup
 from fivepin.setup.slots import sealed_slot
@@ -83,7 +83,7 @@ def describe_board(board: Board) -> bytes:
 
 @functools.cache
 def _micropython_firmware() -> bytes:
-    return tidy_module(cross_compile(link("viper_port.main", ["main"], viper=True), "fivepin.py"))
+    return compile_native(linked("viper_port.main", ["main"], viper=True), "fivepin.py")[0]
 
 
 @functools.cache

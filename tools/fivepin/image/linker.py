@@ -38,14 +38,10 @@ def link(entry: str, exports: Iterable[str], viper: bool) -> str:
 
 
 def linked(entry: str, exports: Iterable[str], viper: bool) -> ast.Module:
-    program = _Program(viper)
-    program.add(f"{_PACKAGE}.engine.memory")
-    program.add(f"{_PACKAGE}.{entry}")
-    while program.for_types:
-        program.add(program.for_types.pop())
+    program = _Program(entry, viper)
     inliner = Inliner({name: clone(function) for name, function in program.inline.items()})
     functions = {each.name: each for each in program.statements if isinstance(each, ast.FunctionDef)}
-    declarations = Declarations(Layouts(program.classes, program.numbers), viper, functions, program.marked)
+    declarations = Declarations(program.layouts, viper, functions, program.marked)
     inlined = _needed(program.statements, {*exports, *_ALLOCATORS}, inliner.visit)
     lowered = [new for statement in inlined for new in lower(statement, declarations)]
     preamble = ast.parse("import micropython\nfrom machine import mem16, mem32" if viper else "").body
@@ -53,8 +49,12 @@ def linked(entry: str, exports: Iterable[str], viper: bool) -> ast.Module:
     return ast.fix_missing_locations(ast.Module(needed, []))
 
 
+def engine_layouts() -> Layouts:
+    return _Program("engine.box", viper=True).layouts
+
+
 class _Program:
-    def __init__(self, viper: bool) -> None:
+    def __init__(self, entry: str, viper: bool) -> None:
         self.viper = viper
         self.statements: list[ast.stmt] = []
         self.inline: dict[str, ast.FunctionDef] = {}
@@ -64,6 +64,11 @@ class _Program:
         self.for_types: list[str] = []  # modules that are imported only for annotations
         self._constants: dict[str, dict[str, int]] = {}
         self._homes: dict[str, str] = {}
+        self.add(f"{_PACKAGE}.engine.memory")
+        self.add(f"{_PACKAGE}.{entry}")
+        while self.for_types:
+            self.add(self.for_types.pop())
+        self.layouts = Layouts(self.classes, self.numbers)
 
     def add(self, module: str) -> dict[str, int]:
         """Returns the module's constants, by the dotted names that it uses for them."""

@@ -213,6 +213,10 @@ class _Scope(ast.NodeTransformer):
                 )
             case ast.Constant(bool(truth)):
                 return Value(ast.Constant(int(truth)) if self._viper else node, TRUTH)
+            case ast.Constant(int(number)) if self._viper and number >> 30:  # which would be an object
+                return Value(
+                    ast.parse(f"int({number >> 16}) << 16 | {number & 0xFFFF}", mode="eval").body, NUMBER
+                )
             case ast.Constant(int()):
                 return Value(node, NUMBER)
             case ast.Attribute():
@@ -303,9 +307,9 @@ class _Scope(ast.NodeTransformer):
         self.generic_visit(node)
         if layouts.form_of(name) == "instance":
             return Value(node, Kind("instance", name))
+        if self._viper and name != "range" and name not in self._program.marked:
+            raise refusal(node, f"viper cannot call `{name}`")
         if name not in self._program.functions:
-            if self._viper and name != "range":
-                raise refusal(node, f"viper cannot call `{name}`")
             return Value(node, OBJECT)
         kind = self._result_of(self._program.functions[name])
         return Value(call("int", node) if self._viper and kind != OBJECT else node, replace(kind, slot=0))

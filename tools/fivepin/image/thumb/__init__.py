@@ -1,5 +1,6 @@
-"""Tidies the machine code that mpy-cross makes of viper.
+"""Rewrites the machine code that mpy-cross makes of viper.
 
-Its one-pass output pads every jump, turns every comparison into 0 or 1 and tests that, and keeps moving
-values through the stack. Without that the firmware is a third smaller, which a Pico's RAM needs, and quicker.
+Its one-pass output keeps nearly every value on the stack, turns each comparison into 0 or 1 and tests that,
+and goes through the runtime for every call. `binding.py` takes a function through these steps: reading,
+lifting, simplifying, selecting, allocating, jumps, writing.
 """

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 SLOT = 16  # registers and stack slots share one numbering: slot n is SLOT + n
-EQUAL, NOT_EQUAL = 0, 1
-FUNCTION_TABLE = 7  # the register that points to the runtime's functions, and some places in that table
-FROM_OBJECT, TO_OBJECT, SWAP_GLOBALS, LOAD_GLOBAL = 3, 4, 5, 7
+VIRTUAL = SLOT + 256  # and from here are the values that have no place yet
+EQUAL, NOT_EQUAL, MINUS, PLUS = 0, 1, 4, 5
 
 
 class UnknownCode(Exception):
@@ -17,7 +16,7 @@ class UnknownCode(Exception):
 
 @dataclass(eq=False)
 class Op:
-    """Named as in FORMS, or `move`, `const`, `label`, `jump`, `branch`, `call`, `other`."""
+    """Named as in FORMS, or `move`, `const`, `label`, `jump`, `branch`, `call`, `bl`, `return`, `other`."""
 
     name: str
     dest: int | None = None
@@ -25,22 +24,12 @@ class Op:
     number: int = 0  # an immediate, a branch's condition, or the code of a `call` or `other`
     target: Op | None = None
     clobbers: tuple[int, ...] = ()
+    callee: str = ""
     ends: bool = False  # the next instruction does not follow it
 
     @property
     def written(self) -> tuple[int, ...]:
         return self.clobbers if self.dest is None else (self.dest,)
-
-    @property
-    def is_tied(self) -> bool:
-        """Whether its first source has to be its destination."""
-        form = FORMS.get(self.name)
-        return form is not None and form.dest in form.sources
-
-    @property
-    def is_pure(self) -> bool:
-        """Loads are not: reading a hardware register may do something."""
-        return self.dest is not None and not self.name.startswith("ldr")
 
 
 class Form(NamedTuple):
@@ -79,6 +68,7 @@ FORMS = {
     "cmp": Form(0x4280, None, (0, 3)),
     "orr": Form(0x4300, 0, (0, 3)),
     "mul": Form(0x4340, 0, (0, 3)),
+    "bic": Form(0x4380, 0, (0, 3)),
     "mvn": Form(0x43C0, 0, (3,)),
     "str": Form(0x5000, None, (0, 3, 6)),
     "strh": Form(0x5200, None, (0, 3, 6)),

@@ -1,15 +1,12 @@
 """Straightens the flow of control."""
 
-from fivepin.image.thumb.instructions import EQUAL, NOT_EQUAL, Op, jump
+from fivepin.image.thumb.instructions import EQUAL, NOT_EQUAL, Op
 
-
-def tests_zero(compare: Op, branch: Op, register: int | None) -> bool:
-    is_test = compare.name == "cmp#" and compare.number == 0 and compare.sources == [register]
-    return is_test and branch.name == "branch" and branch.number in (EQUAL, NOT_EQUAL)
+_SETS_FLAGS = ("and", "eor", "orr", "bic", "add", "sub", "lsl", "lsr", "asr")
 
 
 def straighten(ops: list[Op]) -> list[Op]:
-    return _drop_detours(_drop_unreachable(_skip_known_tests(ops)))
+    return _drop_detours(_drop_unreachable(_aim_at_landings(ops)))
 
 
 class _Flow:
@@ -32,19 +29,12 @@ class _Flow:
         return before if before.name == "label" else label
 
 
-def _skip_known_tests(ops: list[Op]) -> list[Op]:
-    """A constant that goes on to be tested against 0 can jump straight to the outcome."""
+def _aim_at_landings(ops: list[Op]) -> list[Op]:
     flow = _Flow(ops)
-    after: dict[Op, Op] = {}
-    for at, op in enumerate(ops):
+    for op in ops:
         if op.target:
             op.target = flow.label_at(op.target)
-        elif op.name == "const":
-            test = flow.landing(at + 1)
-            if test + 1 < len(ops) and tests_zero(ops[test], branch := ops[test + 1], op.dest):
-                taken = (op.number == 0) == (branch.number == EQUAL)
-                after[op] = jump(branch.target if taken else after.setdefault(branch, Op("label")))
-    return [each for op in ops for each in (op, after.get(op)) if each]
+    return ops
 
 
 def _drop_unreachable(ops: list[Op]) -> list[Op]:
@@ -66,8 +56,20 @@ def _drop_detours(ops: list[Op]) -> list[Op]:
             following.append(ops[at])
         if op.target in following:
             continue
-        if op.name == "jump" and kept[-1].name == "branch" and kept[-1].target in following:
+        if op.name == "jump" and kept and kept[-1].name == "branch" and kept[-1].target in following:
             kept[-1] = Op("branch", number=kept[-1].number ^ 1, target=op.target)
         else:
             kept.append(op)
     return kept
+
+
+def drop_needless_tests(ops: list[Op]) -> list[Op]:
+    """Must come last, since afterwards flags matter."""
+    needless = {
+        test
+        for op, test, branch in zip(ops, ops[1:], ops[2:], strict=False)
+        if op.name[:3] in _SETS_FLAGS
+        and (test.name, test.number, test.sources) == ("cmp#", 0, [op.dest])
+        and branch.number in (EQUAL, NOT_EQUAL)
+    }
+    return [op for op in ops if op not in needless]

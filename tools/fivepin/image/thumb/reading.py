@@ -2,23 +2,10 @@
 
 import struct
 
-from fivepin.image.thumb.instructions import (
-    FORMS,
-    FROM_OBJECT,
-    FUNCTION_TABLE,
-    LOAD_GLOBAL,
-    SLOT,
-    SWAP_GLOBALS,
-    TO_OBJECT,
-    Op,
-    UnknownCode,
-    jump,
-)
+from fivepin.image.thumb.instructions import FORMS, SLOT, Op, UnknownCode, jump
 
 _NOP = 0xBF00
 _ADD_PC_R1 = 0x448F
-_MOST_ARGUMENTS = 8  # that a call finds through a pointer to the stack
-_ARGUMENT_COUNTS = {FROM_OBJECT: 2, TO_OBJECT: 2, SWAP_GLOBALS: 1, LOAD_GLOBAL: 1}
 _FORMS_BY_MASK = [(0xFFFF & ~form.operand_mask, name, form) for name, form in FORMS.items()]
 
 
@@ -36,9 +23,7 @@ def read_function(code: bytes) -> list[Op]:
                 pending.append(target)
             if not (op and op.ends):
                 pending.append(at + 2)
-    ops = [op for at in sorted(found) for op in (labels.get(at), found[at]) if op]
-    _note_call_arguments(ops)
-    return ops
+    return [op for at in sorted(found) for op in (labels.get(at), found[at]) if op]
 
 
 def _signed(value: int, bits: int) -> int:
@@ -86,14 +71,3 @@ def _decode_plain(word: int) -> Op:
             number = word >> form.number_at & (1 << form.number_bits) - 1
             return Op(name, dest, [word >> place & 7 for place in form.sources], number)
     raise UnknownCode(f"instruction {word:04X}")
-
-
-def _note_call_arguments(ops: list[Op]) -> None:
-    slots: list[int] = []
-    for before, op in zip(ops, ops[1:], strict=False):  # noqa: RUF007
-        if op.name == "slot_address":
-            slots = [SLOT + op.number + n for n in range(_MOST_ARGUMENTS)]
-        elif op.name == "call":
-            from_table = before.name == "ldr#" and before.sources == [FUNCTION_TABLE]
-            op.sources += [*range(_ARGUMENT_COUNTS.get(before.number, 3) if from_table else 3), *slots]
-            slots = []

@@ -1,13 +1,12 @@
 """Lays instructions out again, each jump as short as it can be."""
 
-import struct
-
 from fivepin.image.thumb.instructions import FORMS, SLOT, Op
 
 _NEAR, _MEDIUM, _FAR = range(3)
 
 
-def write_function(ops: list[Op]) -> bytes:
+def write_function(ops: list[Op]) -> tuple[list[int], list[tuple[int, str]]]:
+    """Its halfwords, and where among them it calls which function."""
     plain = {op: _encode(op) for op in ops if not op.target}
     reach = {op: _NEAR if op.name == "branch" else _MEDIUM for op in ops if op.target}
     while True:
@@ -19,7 +18,7 @@ def write_function(ops: list[Op]) -> bytes:
         too_short = [op for op, words in jumps.items() if not words]
         if not too_short:
             words = [word for op in ops for word in (plain[op] if op in plain else jumps[op])]
-            return struct.pack(f"<{len(words)}H", *words)
+            return words, [(places[op], op.callee) for op in ops if op.callee]
         for op in too_short:
             reach[op] += 1
 
@@ -33,13 +32,19 @@ def _encode_jump(op: Op, reach: int, distance: int) -> list[int]:
     offset -= len(skip)
     if reach == _MEDIUM:
         return [*skip, 0xE000 | offset & 0x7FF] if -1024 <= offset < 1024 else []
-    return [*skip, 0xF000 | offset >> 11 & 0x7FF, 0xF800 | offset & 0x7FF]  # BL: the entry has saved LR
+    return [*skip, *long_branch(offset)]  # the entry has saved LR
+
+
+def long_branch(offset: int) -> list[int]:
+    return [0xF000 | offset >> 11 & 0x7FF, 0xF800 | offset & 0x7FF]
 
 
 def _encode(op: Op) -> list[int]:
     if op.name == "label":
         return []
-    if op.name in ("call", "other"):
+    if op.name == "bl":
+        return long_branch(0)
+    if op.name == "other":
         return [op.number]
     if op.name == "const":
         assert op.dest is not None

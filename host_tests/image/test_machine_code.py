@@ -1,25 +1,27 @@
-"""Random viper functions run on the emulated chip as mpy-cross made them and as tidied, and must agree."""
+"""Random viper functions run on the emulated chip as mpy-cross made them and as rewritten, and must agree."""
 
+import ast
 import random
 
 import pytest
 
 from fivepin.image.bytecode import cross_compile
+from fivepin.image.native import compile_native
 from fivepin.image.thumb.instructions import UnknownCode
-from fivepin.image.thumb.mpy_file import tidy_function, tidy_module
+from fivepin.image.thumb.reading import read_function
 from rig import Rig
 
-NAMES = "abcde"
+NAMES = "abcdefghij"
 NUMBERS = (0, 1, 2, 7, 8, 31, 255, 256, 1000, 0xFFFF, 0x12345, 0x1FFFFFFF, -1, -300)
 DRIVER = """
-import time, array, plain, tidy
+import time, array, plain, bound
 time.sleep_ms(400)
-for module in (plain, tidy):
+for module in (plain, bound):
     results = []
     for n in range(%d):
         for seed in (0, 1, 77, -5):
-            memory = array.array("i", range(seed, seed + 48))
-            returned = getattr(module, "f%%d" %% n)(memory, seed)
+            memory = array.array("i", range(seed, seed + 600))
+            returned = module.functions[n](memory, seed)
             results.append((returned, sum(i * v for i, v in enumerate(memory))))
     print(results)
 print("end")
@@ -31,8 +33,9 @@ class Writer:
         self.dice = random.Random(seed)
 
     def place(self, depth):
-        pointer = self.dice.choice(["m", "m", "ptr8(m)", "ptr16(m)"])
-        return f"{pointer}[{self.dice.choice([self.dice.randrange(48), f'{self.value(depth - 1)} & 31'])}]"
+        pointer = self.dice.choice(["ptr32(m)", "ptr32(m)", "ptr8(m)", "ptr16(m)"])
+        near, far = self.dice.randrange(48), self.dice.randrange(600)
+        return f"{pointer}[{self.dice.choice([near, far, f'{self.value(depth - 1)} & 31'])}]"
 
     def value(self, depth):
         if depth <= 0:
@@ -42,8 +45,11 @@ class Writer:
         forms += [
             f"({left} << ({right} & 7))",
             f"({left} >> {self.dice.randrange(12)})",
-            f"(~{left})",
-            f"(-{left})",
+            f"(-1 - {left})",
+            f"(0 - {left})",
+            f"({left} >> {self.dice.randrange(20)} & {self.dice.choice((1, 6, 127, 255, 0xFFFF))})",
+            f"(({left} & 0xFFFFFF) {self.dice.choice(['//', '%'])} (1 + ({right} & 0xFFF)))",
+            f"int(mix({left} & 0xFFFF, 3, {right} & 0xFF, 1 if {self.test(0)} else 0))",
         ]
         forms += [f"({left} if {self.test(depth - 1)} else {right})", f"int(half({left} & 0xFFFFF))"]
         return self.dice.choice(forms) if self.dice.random() < 0.8 else self.place(depth)
@@ -77,26 +83,32 @@ class Writer:
 
     def function(self, name, length):
         head = f"@micropython.viper\ndef {name}(m: ptr32, a: int) -> int:\n"
-        head += "    b = a + 3; c = m[5]; d = 9; e = -a\n"
-        return head + "\n".join(self.block(2, length)) + "\n    return (a ^ b ^ c ^ d ^ e) & 0xFFFFFFF\n"
+        head += "    b = a + 3; c = ptr32(m)[5]; d = 9; e = 0 - a\n"
+        head += "    f = ptr32(m)[9]; g = a * 3; h = 1; i = 0; j = a\n"
+        return head + "\n".join(self.block(2, length)) + f"\n    return ({' ^ '.join(NAMES)}) & 0xFFFFFFF\n"
 
 
-def test_tidied_code_computes_the_same(micropython_image):
+@pytest.mark.slow
+def test_rewritten_code_computes_the_same(micropython_image):
     functions = [Writer(seed).function(f"f{seed}", 6) for seed in range(14)]
     far_jumps = "\n".join("    " + line for line in Writer(99).block(1, 70))
     functions.append(
         Writer(98).function("f14", 1).replace("    return", f"    if a & 1:\n{far_jumps}\n    return")
     )
     source = "@micropython.viper\ndef half(x: int) -> int:\n    return x >> 1\n" + "".join(functions)
+    source += (
+        "@micropython.viper\ndef mix(a: int, b: int, c: int, d: int) -> int:\n    return a + b * c - d\n"
+    )
+    source += f"functions = [{', '.join(f'f{n}' for n in range(len(functions)))}]\n"
     plain = cross_compile(source, "f.py")
-    tidy = tidy_module(plain)
-    files = {"plain.mpy": plain, "tidy.mpy": tidy, "main.py": (DRIVER % len(functions)).encode()}
+    bound, _ = compile_native(ast.parse(source), "f.py")
+    files = {"plain.mpy": plain, "bound.mpy": bound, "main.py": (DRIVER % len(functions)).encode()}
     with Rig(micropython_image, files=files) as rig:
-        assert rig.run(4e6, until=lambda: b"end" in rig.usb.console), rig.usb.console
+        assert rig.run(9e6, until=lambda: b"end" in rig.usb.console), rig.usb.console
         before, after, *_ = rig.usb.console.decode().splitlines()
-    assert before == after and len(set(eval(before))) > 50 and len(tidy) < 0.8 * len(plain)
+    assert before == after and len(set(eval(before))) > 50 and len(bound) < 0.5 * len(plain)
 
 
 def test_an_unknown_instruction_stops_the_build():
     with pytest.raises(UnknownCode):
-        tidy_function(bytes.fromhex("feb5 72b6 febd"))
+        read_function(bytes.fromhex("feb5 72b6 febd"))

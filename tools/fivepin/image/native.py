@@ -1,0 +1,118 @@
+"""Compiles a linked module for MicroPython, with all its viper functions bound into one piece of code.
+
+Left to itself, viper calls a function by looking its name up and boxing its arguments, which takes longer
+than most of these functions do. Here only bytecode pays for a call, at the one gate into that code.
+"""
+
+import ast
+
+from fivepin.image.bytecode import cross_compile
+from fivepin.image.inliner import refusal
+from fivepin.image.storage import call
+from fivepin.image.thumb.binding import Bound, bind
+from fivepin.image.thumb.lifting import ARGUMENT
+from fivepin.image.thumb.mpy_file import read_viper, with_viper
+from fivepin.image.thumb.selecting import MOST_ARGUMENTS
+
+_GATE = "_viper"
+_PREFIX = "viper_"  # so that no function has a name that the runtime has built in
+_DIVISION = """
+@micropython.viper
+def _quotient(number: int, divisor: int) -> int:
+    bit = 1
+    while divisor <= number >> 1 and divisor > 0:
+        divisor <<= 1
+        bit <<= 1
+    result = 0
+    while bit:
+        if number >= divisor:
+            number -= divisor
+            result |= bit
+        divisor >>= 1
+        bit >>= 1
+    return result
+
+@micropython.viper
+def _remainder(number: int, divisor: int) -> int:
+    return number - int(_quotient(number, divisor)) * divisor
+"""
+
+
+def compile_native(module: ast.Module, name: str) -> tuple[bytes, Bound]:
+    """The .mpy file, and where each function lies in its code. The module is used up."""
+    functions = [each for each in module.body if isinstance(each, ast.FunctionDef) and _is_viper(each)]
+    rest = [each for each in module.body if each not in functions]
+    if not functions:
+        return cross_compile(ast.unparse(module), name), Bound(b"", {})
+    counts = {function.name: len(function.args.args) for function in functions}
+    bound = _bound(
+        functions + [each for each in ast.parse(_DIVISION).body if isinstance(each, ast.FunctionDef)]
+    )
+    gate = ast.parse(f"@micropython.viper\ndef {_GATE}():\n    pass").body
+    bytecode = _ThroughGate(bound, counts).visit(ast.Module([*gate, *rest], []))
+    mpy = cross_compile(ast.unparse(ast.fix_missing_locations(bytecode)), name)
+    return with_viper(mpy, bound.in_module), bound
+
+
+def _is_viper(function: ast.FunctionDef) -> bool:
+    return "micropython.viper" in map(ast.unparse, function.decorator_list)
+
+
+def _bound(functions: list[ast.FunctionDef]) -> Bound:
+    results = {_PREFIX + function.name: function.returns is not None for function in functions}
+    source = ast.Module([_Prepare().prepared(function) for function in functions], [])
+    names, codes = read_viper(cross_compile(ast.unparse(ast.fix_missing_locations(source)), "viper.py"))
+    bound = bind({name: (code, results[name]) for name, code in zip(results, codes, strict=True)}, names)
+    return Bound(bound.code, {name.removeprefix(_PREFIX): at for name, at in bound.offsets.items()})
+
+
+class _Prepare(ast.NodeTransformer):
+    """Marks a function's entry and exits, as `thumb/lifting.py` expects."""
+
+    def prepared(self, function: ast.FunctionDef) -> ast.FunctionDef:
+        if len(function.args.args) > MOST_ARGUMENTS:
+            raise refusal(function, f"{function.name} has over {MOST_ARGUMENTS} parameters: make it inline")
+        function.body.append(ast.Return())
+        self.generic_visit(function)
+        taken = [f"{each.arg} = int({ARGUMENT}{at})" for at, each in enumerate(function.args.args)]
+        function.body[:0] = ast.parse("\n".join(["global viper_result", "begin", *taken])).body
+        function.args.args, function.returns = [], None
+        return function
+
+    def visit_Return(self, node: ast.Return) -> list[ast.stmt]:
+        self.generic_visit(node)
+        return [ast.Assign([ast.Name("viper_result")], node.value or ast.Constant(0), lineno=0), ast.Return()]
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        self.generic_visit(node)
+        if isinstance(node.func, ast.Name) and node.func.id not in ("int", "range", "ptr8", "ptr16", "ptr32"):
+            node.func = ast.Name(_PREFIX + node.func.id)
+        return node
+
+    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
+        self.generic_visit(node)
+        if not isinstance(node.op, ast.FloorDiv | ast.Mod):
+            return node
+        helper = "_quotient" if isinstance(node.op, ast.FloorDiv) else "_remainder"
+        return call("int", call(_PREFIX + helper, node.left, node.right))
+
+
+class _ThroughGate(ast.NodeTransformer):
+    def __init__(self, bound: Bound, counts: dict[str, int]) -> None:
+        self._bound = bound
+        self._counts = counts
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        if isinstance(node.func, ast.Name) and node.func.id in self._counts:
+            node = ast.Call(ast.Name(_GATE), [ast.Constant(self._bound.entry(node.func.id)), *node.args], [])
+        return self.generic_visit(node)
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        if node.id not in self._counts:
+            return node
+        if isinstance(getattr(node, "ctx", None), ast.Store):
+            raise refusal(node, f"the variable {node.id} has the name of a viper function")
+        arguments = ", ".join("abcd"[: self._counts[node.id]])
+        return ast.parse(
+            f"lambda {arguments}: {_GATE}({self._bound.entry(node.id)}, {arguments})", mode="eval"
+        ).body
