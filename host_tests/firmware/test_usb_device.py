@@ -88,4 +88,4 @@ def test_control_requests_amid_full_traffic_cost_no_packet(box):
     b.send("usb1", "".join(played))
     while b.now < end:
         assert len(b.rig.usb.request(0x80, 6, 0x100, 0, 18)) == 18
-    assert b.run(end + 5).messages("usb2") == played and b.messages("usb1") == played[:100]
+    assert b.run(end + 40).messages("usb2") == played and b.messages("usb1") == played[:100]

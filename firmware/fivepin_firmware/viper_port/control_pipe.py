@@ -60,23 +60,25 @@ def _report_bulk(usb: Usb, wanted: bool) -> None:
 
 
 @micropython.viper
-def _follow_request(usb: Usb) -> None:
-    """After these the host sends and expects DATA0, and the runtime tells of none of them."""
-    if usb.controller.intr & _SETUP_CAME:
-        setup = record_at(SetupPacket, USB_RAM)
-        both = setup.request == _SET_CONFIGURATION or (
-            setup.request == _SET_INTERFACE and setup.index == _STREAMING_INTERFACE
-        )
-        if both or (setup.request == _CLEAR_HALT and setup.index == MIDI_IN_ENDPOINT):
+def _follow_request(usb: Usb, followed: int) -> int:
+    """After some the host sends and expects DATA0, which the runtime ignores. Returns the one it has seen."""
+    setup = record_at(SetupPacket, USB_RAM)
+    request = setup.request
+    index = setup.index
+    if usb.controller.intr & _SETUP_CAME or request << 8 | index != followed:
+        both = request == _SET_CONFIGURATION or (request == _SET_INTERFACE and index == _STREAMING_INTERFACE)
+        if both or (request == _CLEAR_HALT and index == MIDI_IN_ENDPOINT):
             restart_toggle(usb.inward)
-        if both or (setup.request == _CLEAR_HALT and setup.index == MIDI_OUT_ENDPOINT):
+        if both or (request == _CLEAR_HALT and index == MIDI_OUT_ENDPOINT):
             restart_toggle(usb.outward)
+    return request << 8 | index
 
 
 class ControlPipe:
     def __init__(self, usb: Usb, box: Box, board: dict[str, Any], serial: str) -> None:
         self._usb, self._box = usb, box
         self._opened = False
+        self._followed = 0
         pairs = box.pairs
         device = machine.USBDevice()
         device.builtin_driver = device.BUILTIN_NONE
@@ -105,13 +107,14 @@ class ControlPipe:
             time.sleep_us(_LONGEST_PACKET_US)  # type: ignore[attr-defined]
             collect_packets(usb, self._box)
             expect_no_report(usb)
-            _follow_request(usb)
+        self._followed = _follow_request(usb, self._followed)
         allow_interrupts(usb.controller, self._interrupts)
         for _ in range(2):  # bytecode runs the runtime's task at a branch, and that may leave itself more
             pass
         allow_interrupts(usb.controller, 0)
         for _ in range(2):
             pass
+        self._followed = _follow_request(usb, self._followed)  # one may have come meanwhile
         if self._opened:
             _report_bulk(usb, True)
             if not usb.configured:
