@@ -64,6 +64,18 @@ def test_without_a_file_it_shows_what_the_box_holds_scripts_included(editor, tmp
     assert bench.in_sync()
 
 
+def test_a_mended_scripts_error_does_not_come_back_with_the_next_editor(editor, tmp_path):
+    (tmp_path / "chords.py").write_text("1 / 0\n" + SCRIPT)
+    first = editor(THRU + 'script = "chords.py:triad"\n', box="cable")
+    first.do("allow", scripts=["1 / 0\n" + SCRIPT])
+    first.do("send")
+    eventually(lambda: "ZeroDivisionError" in first.do("live")["box"]["error"])
+    first.do("add_script", name="chords.py", data=base64.b64encode(SCRIPT.encode()).decode())
+    assert first.do("send")["box"]["error"] == ""
+    first.connection.close()
+    assert editor(box="cable", cable=first.cable).do("live")["box"]["error"] == ""
+
+
 def test_a_refused_setup_loses_no_edits(editor):
     def damage(command, message):
         is_write = command == protocol.SETUP_WRITE

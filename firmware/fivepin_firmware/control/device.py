@@ -75,6 +75,8 @@ class Device:
     def commit_setup(self) -> int:
         result = self.store.commit()
         if result == DONE:
+            if self._runner:
+                self.last_error = b""  # the scripts that it may be about are gone
             self.hung_script = 0
             self._use_saved_setup()
         gc.collect()  # now, while MIDI is late anyway

@@ -50,7 +50,7 @@ export const toggled = (list, item) =>
 
 export function inWords({ name, phrases }) {
   const does = phrases.join(" · ") || "everything, unchanged";
-  return name ? `${name}: ${does}` : capitalised(does);
+  return name ? `${name}: ${does}` : does;
 }
 
 const NUMBER_NAMES = {
