@@ -89,3 +89,9 @@ def test_control_requests_amid_full_traffic_cost_no_packet(box):
     while b.now < end:
         assert len(b.rig.usb.request(0x80, 6, 0x100, 0, 18)) == 18
     assert b.run(end + 40).messages("usb2") == played and b.messages("usb1") == played[:100]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("board, milliamps", [("pico-1x1", 100), ("pico-4x4", 220), ("pico-8x8", 300)])
+def test_each_board_declares_its_own_current(box, board, milliamps):
+    assert 2 * box(board=board).rig.usb.device["configuration"][8] == milliamps

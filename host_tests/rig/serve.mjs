@@ -6,6 +6,7 @@ import { createInterface } from 'node:readline';
 import { listen, Sender } from './cables.mjs';
 import { Chip } from './chip.mjs';
 import { Profile } from './profile.mjs';
+import { ShiftRegisters } from './shift_registers.mjs';
 import { UsbHost } from './usb_host.mjs';
 
 const [modules, rom, flash, settings] = process.argv.slice(2);
@@ -17,6 +18,8 @@ const chip = new Chip(emulator, readFileSync(rom), readFileSync(flash), options)
 const { mcu, watchdog } = chip;
 const usb = new UsbHost(chip, options, report);
 const senders = {};
+const pinIsHigh = (pin) => mcu.gpio[pin].value === emulator.GPIOPinState.High;
+let registers;
 const scheduled = []; // the emulator fires alarms of equal time last first, so order is kept here
 
 function sendOverUsb(name, data, when) {
@@ -62,7 +65,9 @@ const actions = {
 
 const questions = {
   peek: (address) => mcu.readUint32(address) >>> 0,
-  pinIsHigh: (pin) => mcu.gpio[pin].value === emulator.GPIOPinState.High,
+  pinIsHigh,
+  attachRegisters: (...pins) => void (registers = new ShiftRegisters(chip, pinIsHigh, ...pins)),
+  registers: () => [registers.stored, registers.shortestUs],
   profile: () => chip.profile.table,
   read: readMemory,
   watchdog: () => [watchdog.reason, [...watchdog.scratchData]],

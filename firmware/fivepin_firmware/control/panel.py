@@ -35,6 +35,7 @@ class Lamp(Record):
     pin: int
     seen_bytes: int
     glow: int
+    on: int
 
 
 class Panel(Record):
@@ -69,7 +70,7 @@ def _make_lamps(pins: list[int], pairs: int) -> Pool[Lamp]:
 def make_panel(board: dict[str, Any], now: Micros) -> Panel:
     panel = Panel()
     panel.due_at = now
-    panel.status_pin = _mask_of(board["led_status"])
+    panel.status_pin = _mask_of(board["led_status"]) | _mask_of(board["led_status_copy"])
     panel.preset.pin = _mask_of(board["buttons"][0])
     panel.tap.pin = _mask_of(board["buttons"][1])
     panel.panic.pin = _mask_of(board["buttons"][2])
@@ -114,8 +115,10 @@ def _draw_lamp(box: Box, panel: Panel, lamp: Lamp, count: int, blink: int) -> No
     if lamp.glow > 0:
         panel.active |= 1 << panel.pair
     if box.now & blink or (not blink and lamp.glow > 0):
+        lamp.on = 1
         panel.lit |= lamp.pin
     else:
+        lamp.on = 0
         panel.lit &= ~lamp.pin
 
 
@@ -132,7 +135,7 @@ def _draw_status(box: Box, panel: Panel) -> None:
         lit = now & _FAST_BLINK
     elif panel.lost:
         lit = now & _SLOW_BLINK
-    else:  # where it is the only LED, it dims with traffic
+    else:  # where it may be the only LED, it dims with traffic
         lit = 1 if panel.in_lamps[0].pin or not panel.active or not now & 0x3000 else 0
     if lit:
         panel.lit |= panel.status_pin

@@ -84,7 +84,7 @@ class ControlPipe:
         device.builtin_driver = device.BUILTIN_NONE
         device.config(
             device_descriptor(pairs),
-            configuration_descriptor(pairs),
+            configuration_descriptor(pairs, board["usb_milliamps"]),
             desc_strs=string_descriptors(board["name"], pairs, serial),
             open_itf_cb=self._on_interface,
             reset_cb=self._on_reset,

@@ -22,6 +22,7 @@ from fivepin_firmware.viper_port.chips import Chip
 from fivepin_firmware.viper_port.control_pipe import runtime_is_wanted
 from fivepin_firmware.viper_port.din import Wires, feed_outlets, follow_pace, has_bytes, read_inlet, time_now
 from fivepin_firmware.viper_port.registers import Register, write_register
+from fivepin_firmware.viper_port.shift_leds import ShiftLeds, shift_pair
 from fivepin_firmware.viper_port.usb import Usb, serve_usb, watch_for_suspend
 
 WATCHDOG_MS = const(1000)  # a flash erase may take 400
@@ -44,6 +45,7 @@ class Loop(Record):
     gpio_out: Link[Register]
     watchdog_load: Link[Register]
     watchdog_ticks: int
+    shift_leds: ShiftLeds
 
 
 def make_loop(chip: Chip, box: Box, wires: Wires, usb: Usb, panel: Panel) -> Loop:
@@ -120,6 +122,8 @@ def _serve_panel(loop: Loop, box: Box) -> None:
     lit = loop.panel.lit
     step_panel(box, loop.panel, ~loop.gpio_in.value & _PINS)
     write_register(loop.gpio_out, loop.gpio_out.value ^ lit ^ loop.panel.lit)  # other pins may be a script's
+    if loop.shift_leds.clock:
+        shift_pair(loop.shift_leds, loop.panel, loop.gpio_out, box.pairs)
 
 
 @micropython.viper

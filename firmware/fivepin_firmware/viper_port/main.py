@@ -27,6 +27,7 @@ from fivepin_firmware.viper_port.din import make_wires
 from fivepin_firmware.viper_port.flash import SlotFlash
 from fivepin_firmware.viper_port.loop import WATCHDOG_MS, make_loop, run_loop
 from fivepin_firmware.viper_port.registers import Register
+from fivepin_firmware.viper_port.shift_leds import connect_shift_leds
 from fivepin_firmware.viper_port.stand_in import StandIn, restart_if_heap_is_stuck
 from fivepin_firmware.viper_port.usb import make_usb
 from fivepin_firmware.viper_port.wiring import Wiring
@@ -78,13 +79,14 @@ class Firmware:
         wires = make_wires(box, timer)
         self._wiring = Wiring(chip, board, wires)  # kept, or its rings would be collected
         set_slack(box, _SLICED_SLACK_US if wires.slices else _SLACK_US)
-        for pin in board["led_in"] + board["led_out"] + [board["led_status"]]:
+        for pin in board["led_in"] + board["led_out"] + [board["led_status"], board["led_status_copy"]]:
             if pin is not None:
                 machine.Pin(pin, machine.Pin.OUT, value=0)
         device.run_scripts()
         usb = make_usb()
         self._control_pipe = ControlPipe(usb, box, board, serial)
         self._loop = make_loop(chip, box, wires, usb, make_panel(board, _now()))
+        connect_shift_leds(self._loop.shift_leds, board["led_shift"], pairs)
         stand_in = StandIn(self._loop)
         device.with_stand_in, device.share_engine = stand_in.during, stand_in.share_engine
         gc.collect()

@@ -39,7 +39,7 @@ def _endpoint(address: int, jacks: range) -> bytes:
     return bulk + _descriptor(_CS_ENDPOINT, f"{2 + len(jacks)}B", 1, len(jacks), *jacks)
 
 
-def configuration_descriptor(pairs: int) -> bytes:
+def configuration_descriptor(pairs: int, milliamps: int = 100) -> bytes:
     cables = pairs + 1
     streams = b"".join(_jacks(cable) for cable in range(cables))
     streams += _endpoint(MIDI_OUT_ENDPOINT, range(1, 4 * cables, 4))
@@ -51,7 +51,6 @@ def configuration_descriptor(pairs: int) -> bytes:
         + _descriptor(_CS_INTERFACE, "BHH", 1, 0x0100, 7 + len(streams))
         + streams
     )
-    milliamps = 100 if pairs == 1 else 250
     return _descriptor(2, "HBBBBB", 9 + len(interfaces), 2, 1, 0, 0x80, milliamps // 2) + interfaces
 
 

@@ -76,6 +76,9 @@ def describe_board(board: Board) -> bytes:
         "led_in": board.led_in,
         "led_out": board.led_out,
         "led_status": board.led_status,
+        "led_status_copy": board.led_status_copy,
+        "led_shift": board.led_shift and astuple(board.led_shift),
+        "usb_milliamps": board.declared_milliamps,
         "buttons": [board.button_preset, board.button_tap, board.button_panic],
     }
     return json.dumps(description).encode()
