@@ -55,6 +55,8 @@ def test_windows_may_list_the_ports_in_any_order(style):
         ["Fivepin pico-4x4 Foot Control", "Fivepin pico-4x4 Moog", "Fivepin pico-4x4 Control"],
         ["Fivepin pico-4x4 Moog", "Fivepin pico-4x4 Juno 106", "Fivepin pico-4x4 Remote"],
         ["Studio rack Port 1", "Studio rack Port 2", "Studio rack Control"],
+        ["Fivepin Port 1", "Fivepin Port 2", "Fivepin Control"],
+        ["My Fivepin Port 1", "My Fivepin Control"],
         ["Fivepin left Port 1", "Fivepin left Control"],
     ],
     ids=lambda names: names[0],

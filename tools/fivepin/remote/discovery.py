@@ -42,7 +42,8 @@ class _Port:
         """No two ports of a box have the same."""
         if self.number is not None:
             return self.number
-        return 1 if re.search(rf"{PRODUCT} \S*$|\bPort 1$", self.name) else self.name
+        is_first = re.search(rf"{PRODUCT} \S*$|\bPort 1$", self.name) and not self.is_control
+        return 1 if is_first else self.name
 
 
 @dataclass
@@ -129,10 +130,10 @@ def _read_port(place: int, name: str) -> _Port | None:
     number = None
     if numbered := re.match(r"MIDI(?:IN|OUT)(\d+) \(", name) or re.search(r" group (\d+)$", name):
         name, number = name.replace(numbered[0], "", 1), int(numbered[1])
-    if ours := re.search(rf"(?:(\d+) ?- )?{PRODUCT} ?([^ )]{{0,{_BOARD_LETTERS}}})", name):
+    device = re.sub(r"\b(?:Port \d+|Control)$", "", name)
+    if ours := re.search(rf"(?:(\d+) ?- )?{PRODUCT} ?([^ )]{{0,{_BOARD_LETTERS}}})", device):
         return _Port(place, name, f"{ours[1]} {PRODUCT} {ours[2]}", number)
-    renamed = re.fullmatch(r"(.*?)\b(?:Port \d+|Control)", name)
-    return _Port(place, name, renamed[1], number) if renamed else None
+    return _Port(place, name, device, number) if device != name else None
 
 
 def _places_named(wanted: str, names: Sequence[str], system: str) -> list[int]:
