@@ -1,7 +1,9 @@
 """What `python run.py site` writes."""
 
+import io
 import json
 import re
+import zipfile
 
 import pytest
 
@@ -46,6 +48,12 @@ def test_a_setup_put_into_a_ready_uf2_gives_the_bytes_of_a_build(site, which, te
     image, pairs = images(site)[which], load_board(which[0]).pairs
     compiled = compile_setup(parse_setup(text.encode(), "setup", pairs, image.board, None), pairs)
     assert stamp(image, site[image.file], site[image.blank_slots], compiled) == built(text, *which)
+
+
+@pytest.mark.parametrize(("archive", "module"), [("python", "session"), ("python_stdlib", "dataclasses")])
+def test_what_the_editor_starts_with_is_compiled_already(site, archive, module):
+    names = zipfile.ZipFile(io.BytesIO(site[f"pyodide/{archive}.zip"])).namelist()
+    assert any(re.search(rf"\b{module}\.(.*\.)?pyc$", name) for name in names)
 
 
 def test_a_setup_that_does_not_fit_the_runtime_is_refused(site):

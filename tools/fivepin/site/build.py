@@ -20,18 +20,17 @@ from fivepin.image.libraries import library_licence
 from fivepin.site.browser.stamping import Image
 from fivepin.site.firmware import firmware_images
 from fivepin.site.pyodide import VERSION as PYODIDE_VERSION
-from fivepin.site.pyodide import pyodide_files, python_bundle
+from fivepin.site.pyodide import pyodide_files
 from fivepin_firmware.version import VERSION
 
 _HERE = Path(__file__).parent
 _EDITOR_PAGE = _HERE.parent / "editor" / "page"
 _CONTENTS = "site/contents.js"  # also the sign that a folder is a site of ours
-_AWAITED = ("pyodide/pyodide.asm.wasm", "pyodide/python_stdlib.zip", "python.zip")
+_AWAITED = ("pyodide/pyodide.asm.wasm", "pyodide/python_stdlib.zip", "pyodide/python.zip")
 
 
 def site_files(say: Callable[[str], None]) -> dict[str, bytes]:
     files = _files_in(_EDITOR_PAGE) | _files_in(_HERE / "page") | pyodide_files(say)
-    files["python.zip"] = python_bundle()
     images = []
     for image, its_files in firmware_images(say):
         images.append(image)

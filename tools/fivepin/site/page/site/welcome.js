@@ -5,6 +5,8 @@ import { awaitedBytes } from "./contents.js";
 import { whyNoBox } from "./midi.js";
 import { on } from "./python.js";
 
+const DOWNLOAD_SHARE = 0.8; // the rest of the bar is for starting
+
 const part = (id) => document.getElementById(id);
 const [bar, words] = part("loading").children;
 const megabytes = (bytes) => (bytes / 1e6).toFixed(0);
@@ -57,12 +59,12 @@ for (const type of ["keydown", "dragover", "drop"]) {
 }
 
 on("downloaded", ({ bytes }) => {
+  if (bar.value === 1) return; // the count can lag behind Python
   downloaded += bytes;
+  bar.value = DOWNLOAD_SHARE * Math.min(1, downloaded / awaitedBytes);
   if (downloaded < awaitedBytes) {
-    bar.value = downloaded / awaitedBytes;
     words.textContent = `Loading the editor: ${megabytes(downloaded)} of ${megabytes(awaitedBytes)} MB`;
   } else {
-    bar.removeAttribute("value");
     words.textContent = "Starting the editor…";
   }
 });

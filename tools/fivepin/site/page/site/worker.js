@@ -72,7 +72,7 @@ function hear(port, message) {
 async function start({ draft }) {
   countDownloads();
   const [bundle, pyodide] = await Promise.all([
-    fetch(`${SITE}python.zip`).then((response) => response.arrayBuffer()),
+    fetch(`${SITE}pyodide/python.zip`).then((response) => response.arrayBuffer()),
     loadPyodide({ indexURL: `${SITE}pyodide/`, createPyodideModule }),
   ]);
   pyodide.unpackArchive(bundle, "zip", {
