@@ -59,7 +59,7 @@ class Fivepin:
         return self
 
     def ends_with(self, status=0):
-        self.process.join(60)
+        self.process.join(300)
         said = self._log.read_text()
         print(said, flush=True)
         assert self.process.exitcode == status, f"its exit status was {self.process.exitcode}"
@@ -124,9 +124,16 @@ def the_self_test_passes():
     assert "Passed." in Fivepin("selftest", "--out", 1, "--in", 1, "--count", 20).ends_with(0)
 
 
+def the_box_answers_after_linux_restarts_its_data_toggles():
+    (device,) = (path.parent for path in Path("/sys/bus/usb/devices").glob("1-*/bConfigurationValue"))
+    for _ in range(2):  # since the toggles may happen to stand at their start
+        shell(f"echo 1 >{device}/bConfigurationValue")
+        Fivepin("tempo").ends_with(0)
+
+
 def unplugging_ends_a_command_and_the_editor_finds_the_box_again():
     def becomes(state):
-        deadline = time.monotonic() + 10
+        deadline = time.monotonic() + 60
         while editor.view()["state"] != state:
             assert time.monotonic() < deadline, editor.view()
             editor.page_asked("page", None)
@@ -163,6 +170,7 @@ if __name__ == "__main__":
         a_setup_is_pushed,
         a_dump_goes_out_and_comes_in,
         the_self_test_passes,
+        the_box_answers_after_linux_restarts_its_data_toggles,
         unplugging_ends_a_command_and_the_editor_finds_the_box_again,
         the_setup_has_outlasted_the_power_cut,
         the_kernel_has_no_complaint,

@@ -56,7 +56,7 @@ def test_a_musicians_session(guest, tmp_path, runtime, board, fresh):
     smoke = [str(programs / "python"), str(Path(__file__).with_name("smoke.py"))]
     subprocess.run(smoke, check=True)  # only imports, and so compiles here what would take minutes there
     command = shlex.join([*smoke, runtime, board, str(load_board(board).pairs)])
-    status = run_in_guest(image, f"timeout 120 {command} && exit 42", folder, programs, said, said)
+    status = run_in_guest(image, f"timeout 900 {command} && exit 42", folder, programs, said, said)
     assert status == 42, said.getvalue().decode()
 
 

@@ -104,9 +104,9 @@ def test_only_a_box_passes_for_one():
         return lambda *_: [bytes.fromhex(text)]
 
     synth, echo = identity("F0 7E 7F 06 02 43 00 41 01 02 00 00 00 01 F7"), identity("F0 7E 7F 06 01 F7")
-    Client(ScriptedLink(synth, identity("F0 7E 7F 06 02 7D 46 50 04 00 00 01 00 00 F7"))).identify()
+    Client(ScriptedLink(silence, synth, identity("F0 7E 7F 06 02 7D 46 50 04 00 00 01 00 00 F7"))).identify()
     with pytest.raises(LinkError, match="did not answer"):
-        Client(ScriptedLink(synth, echo)).identify()
+        Client(ScriptedLink(synth, echo, silence)).identify()
 
 
 def test_no_request_is_long_enough_for_a_system_to_cut():

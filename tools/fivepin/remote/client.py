@@ -71,8 +71,11 @@ class Client:
         self._tag = random.randrange(128)
 
     def identify(self) -> None:
-        """Raises `NoAnswer` unless a box is there. The question is MIDI's own, and harms no instrument."""
-        self._exchange(_IDENTITY_REQUEST, lambda reply: reply.startswith(_IDENTITY_REPLY), _REPLY_SECONDS, 2)
+        """Raises `NoAnswer` unless a box is there. The question is MIDI's own, and harms no instrument.
+
+        It comes first, so it is tried often enough to lose one transfer each way.
+        """
+        self._exchange(_IDENTITY_REQUEST, lambda reply: reply.startswith(_IDENTITY_REPLY), _REPLY_SECONDS, 3)
 
     def info(self) -> Info:
         return self._info

@@ -144,12 +144,10 @@ def _places_named(wanted: str, names: Sequence[str], system: str) -> list[int]:
         return name[: _CUT_AT - len("out")] if changed else name
 
     lasting = [plain(lasting_name(name, system)) for name in names]
-    whole = {plain(wanted)} if plain(wanted) in lasting else set()
-    if not whole and system == "win32" and plain(lasting_name(wanted, system)) in lasting:
-        whole = {plain(lasting_name(wanted, system))}
-    return [
-        place for place, name in enumerate(lasting) if (name in whole if whole else plain(wanted) in name)
-    ]
+    for whole in (plain(wanted), plain(lasting_name(wanted, system))):
+        if whole in lasting:
+            return [place for place, name in enumerate(lasting) if name == whole]
+    return [place for place, name in enumerate(lasting) if plain(wanted) in name]
 
 
 def _before(
