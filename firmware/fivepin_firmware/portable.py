@@ -17,5 +17,10 @@ def inline(function: _F) -> _F:
     return function
 
 
+def address_of(function: Callable[..., Any]) -> int:
+    """Of a viper function's machine code, which takes its arguments in r0 to r3."""
+    raise NotImplementedError("only the build for MicroPython has machine code")
+
+
 class micropython:
     viper = staticmethod(inline)

@@ -1,5 +1,7 @@
 """Declared parameters, as the checker, the editor and the compiler see them."""
 
+from pathlib import Path
+
 import pytest
 
 from fivepin.reading.document import Value
@@ -8,7 +10,7 @@ from fivepin.setup.script_declarations import declarations_in
 from fivepin.setup.script_effects import effects, parameters_of, settings_of
 from fivepin.setup.script_parameters import Parameter
 from fivepin.setup.script_section import pack_scripts, scripts_need_format_2, unpack_scripts
-from fivepin_firmware.scripting.parameters import value_of
+from fivepin_firmware.scripting.parameters import setting_of
 from support.bench import route
 from support.script_setups import IMPORTS, scripted_setup
 
@@ -140,7 +142,7 @@ def test_the_users_file_comes_back_whole_and_an_effect_stays_behind():
 )
 def test_a_controller_covers_its_range_evenly(parameter, ends, expected):
     table = parameter.control_table(ends and parameter.read_range(listed(*ends)))
-    assert [value_of(table[at], parameter.words, parameter.low) for at in (0, 63, 64, 127)] == expected
+    assert [setting_of(table[at], parameter.words, parameter.low) for at in (0, 63, 64, 127)] == expected
     assert len(table) == 128
 
 
@@ -148,3 +150,14 @@ def test_a_controller_covers_its_range_evenly(parameter, ends, expected):
 def test_a_range_that_makes_no_sense_is_refused(ends):
     with pytest.raises(Mistake):
         RATE.read_range(listed(*ends))
+
+
+def test_the_manual_lists_each_effects_parameters_with_their_defaults():
+    sections = (Path(__file__).parents[2] / "docs" / "effects.md").read_text(encoding="utf-8").split("\n## ")
+    for effect in effects().values():
+        (section,) = (each for each in sections if each.startswith(f"`{effect.name}`"))
+        rows = [line.split(" | ") for line in section.splitlines() if line.startswith("| `")]
+        for parameter in effect.parameters:
+            (row,) = (row for row in rows if f"`{parameter.name}`" in row[0])
+            assert row[2].strip('`"') == str(parameter.default)
+            assert parameter.kind == "choice" or f"{parameter.low} to {parameter.high}" in row[1]

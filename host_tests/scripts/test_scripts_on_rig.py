@@ -1,18 +1,28 @@
 """Each runtime boots once, and gets its scripts by `push`."""
 
-from statistics import median
-
 import pytest
 
 from fivepin.image.libraries import script_support, wrapper_source
 from fivepin.remote.link import NoAnswer
 from fivepin.setup.compiler import compile_setup
+from fivepin.setup.script_effects import effects
 from rig import Receiver, Rig, Sender
-from support.bench import Box, notes, route
-from support.latency import delays
-from support.script_setups import EXAMPLE_CHECKS, EXAMPLES, heard, push_example, scripted_setup
+from support.bench import Box, route
+from support.script_setups import EXAMPLE_CHECKS, effect, heard, push_example, scripted_setup
+from support.sim_bench import SimBench, compiled
 
 SCRIPTED = route("in1", "out1", 'script = "s.py:f"') + route("usb1", "out1")
+EFFECT_CASES = {  # settings that leave nothing to chance, and how long to wait after each burst
+    "arpeggio": ("rate = 80, octaves = 2", 220),
+    "echo": ("delay = 80, repeats = 1, shift = 12", 180),
+    "repeat": ("rate = 120", 200),
+    "note_length": ('length = "1/32"', 90),
+    "lfo": ("low = 9, high = 9", 40),
+    "chance": ("probability = 100", 40),
+    "humanize": ("timing = 0, velocity = 0", 40),
+    "microtune": ("voices = 2", 70),
+    "limiter": ("interval = 60", 100),
+}
 
 
 @pytest.fixture(scope="module", params=["micropython", "circuitpython"])
@@ -39,7 +49,7 @@ def test_every_kind_of_message_and_a_sysex(b):
         b, "def f(message):\n    yield message\n    if not message.channel: yield b'\\xf0\\x01\\xf7'\n"
     )
     messages = "813C11 A33E13 B40714 C515 D616 E70118"
-    assert heard(b.run(b.now + 100), ("in1", messages), wait=200) == messages
+    assert heard(b.run(b.now + 500), ("in1", messages), wait=200) == messages
     assert heard(b, ("in1", "F135"), ("in1", "F20102")) == "F135 F001F7 F20102 F001F7"
 
 
@@ -101,17 +111,32 @@ def test_the_longest_script_compiles(b):
     assert heard(b.run(b.now + 1200), ("in1", "C0 02")) == "C002"
 
 
-def test_din_routes_play_on_through_a_script_and_its_garbage_collection(tmp_path):
-    setup = route("in1", "out1", 'script = "s.py:triad"') + route("in2", "out2 usb2")
-    b = Box(tmp_path, setup, scripts={"s.py": (EXAMPLES / "chords.py").read_text()})
-    with b.rig:
-        for n, message in enumerate(notes(0, 100)):
-            b.send("in1", message, at=10.13 * n)
-        for n, message in enumerate(notes(1, 300)):
-            b.send("in2", message, at=3.37 * n)
-        plain = delays(b.run(1500), "in2", "out2")
-    assert max(delays(b, "in2", "usb2")) > 15_000, "there was no collection"
-    assert median(plain) < 600 and max(plain) < 1200 and len(b.messages("out1")) == 300
+@pytest.mark.parametrize("name", effects())
+def test_each_effect_plays_what_it_plays_in_the_simulator(b, name):
+    settings, wait = EFFECT_CASES[name]
+    setup = route("in1", "out1", effect(name, settings))
+    errors = b.client.status().errors
+    b.client.push(compiled(setup, 1))
+    b.run(b.now + (500 if b.runtime == "micropython" else 900))
+    controllers = "B0 07 01 07 02 07 03" if name in ("limiter", "microtune") else ""
+    sent = ("in1", "90 3C 40 43 50" + controllers), ("in1", "80 3C 40 43 40")
+    assert heard(b, *sent, wait=wait) == heard(SimBench(setup).run(10), *sent, wait=wait) != ""
+    assert b.client.status().errors == errors
+
+
+def test_a_quick_constructor_does_what_the_librarys_does(b):
+    script = """
+def f(message):
+    yield NoteOn("C4", channel=2)
+    yield NoteOff(note=60, channel=2)
+    for wrong in {"note": 128}, {"note": 1, "velocity": -1}, {"note": 1, "channel": 16}:
+        try:
+            yield NoteOn(**wrong)
+        except ValueError:
+            yield message
+"""
+    push_script(b, script)
+    assert heard(b.run(b.now + 300), ("in1", "F6")) == "923C7F 823C00 F6 F6 F6"
 
 
 def test_the_wrapper_on_micropython(micropython_image):

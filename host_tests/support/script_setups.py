@@ -6,6 +6,8 @@ from pathlib import Path
 from fivepin.data import data_path
 from fivepin.setup.compiler import compile_setup
 from fivepin.setup.reader import load_setup
+from fivepin_firmware.engine.mailbox import tell_script
+from fivepin_firmware.scripting.parameters import parameter_event
 
 EXAMPLES = data_path("examples") / "scripts"
 IMPORTS = "from adafruit_midi.note_on import NoteOn; from adafruit_midi.note_off import NoteOff\n"
@@ -18,6 +20,20 @@ def scripted_setup(text, pairs=4, **scripts):
         for name, script in scripts.items():
             Path(folder, f"{name}.py").write_text(IMPORTS + script)
         return load_setup(Path(folder, "setup.toml"), pairs, "the test's board")
+
+
+def effect(name, settings=""):
+    return f'effect = {{ name = "{name}"{", " if settings else ""}{settings} }}'
+
+
+def strokes(bench, port="out1"):
+    """The time and the key of each note-on."""
+    return [(when, message[2:4]) for when, message in bench.timed(port) if message[0] == "9"]
+
+
+def set_parameter(bench, index, code):
+    """As a control does, for the first script of the simulator's active preset."""
+    tell_script(bench.sim.engine.sources[0], 0, parameter_event(index, code))
 
 
 def push_example(bench, client, name):
@@ -54,4 +70,14 @@ def check_scales(bench):
     assert heard(bench, ("in1", "A0 3D 10 80 3D 00"), port="usb1") == "A03C10 803C00"
 
 
-EXAMPLE_CHECKS = {"chords": check_chords, "arpeggiator": check_arpeggiator, "scales": check_scales}
+def check_strum(bench):
+    assert heard(bench, ("in1", "92 30 50"), wait=90) == "923050 923750 923C50 923F50"
+    assert heard(bench, ("in1", "30 00")) == "823F40 823C40 823740 823040"
+
+
+EXAMPLE_CHECKS = {
+    "strum": check_strum,
+    "chords": check_chords,
+    "arpeggiator": check_arpeggiator,
+    "scales": check_scales,
+}

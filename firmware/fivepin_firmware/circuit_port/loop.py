@@ -42,6 +42,7 @@ _TICKS_MS_MASK = const(0x1FFFFFFF)
 _LONGEST_STEP_MS = const(60_000)
 _STALL_MS = const(10)
 _STEP_US = const(2750)  # three steps of upkeep and one of the panel take turns
+UPKEEP_LAG_US = const(2 * _STEP_US + 1000)
 _CLOCK_ERROR_US = const(2200)  # ticks_ms counts 1024ths of a second, rounded down
 
 

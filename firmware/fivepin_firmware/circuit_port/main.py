@@ -12,7 +12,7 @@ import usb_midi
 import watchdog
 
 from fivepin_firmware.circuit_port.flash import FileFlash
-from fivepin_firmware.circuit_port.loop import Loop
+from fivepin_firmware.circuit_port.loop import UPKEEP_LAG_US, Loop
 from fivepin_firmware.circuit_port.pins import gpio, read_board
 from fivepin_firmware.circuit_port.scratch import Scratch, TouchedScratch
 from fivepin_firmware.circuit_port.uart import BAUD, UART_BUFFER_BYTES
@@ -46,6 +46,7 @@ class Firmware:
         self.device = device = Device(engine, FileFlash(feed_watchdog), tables, identity)
         device.heed(recovery, self._watch_script)
         device.start(recovery.streak < WITHOUT_SETUP_AFTER)
+        device.upkeep_lag = UPKEEP_LAG_US
         device.run_scripts()
         silence_after_reset(engine.box, recovery.outputs, recovery.channels)
         gc.collect()

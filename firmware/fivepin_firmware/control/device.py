@@ -17,8 +17,10 @@ from fivepin_firmware.engine.release import release
 from fivepin_firmware.engine.work import Chore, chore_done
 from fivepin_firmware.portable import const, micropython
 from fivepin_firmware.protocol import DONE, SETUP_OTHER_BOARD, SETUP_TOO_NEW
+from fivepin_firmware.scripting.agenda import Agenda, next_job
 
 _ERROR_BYTES = const(240)
+_ROOM_FOR_GARBAGE = const(5120)
 _FAILURES_IN_A_SECOND = const(20)
 
 
@@ -46,10 +48,15 @@ class Device:
         self.send, self.send_sysex, self.release = send_counted, send_sysex, release  # for scripts
         self.watch_script: Any = None  # is told the number of each script that is called, and 0 after it
         # A back end that can keep MIDI going during slow code replaces these two.
-        self.with_stand_in: Any = lambda function, first, second: function(first, second)
+        self.with_stand_in: Any = lambda function, given: function(given)
         self.share_engine: Any = lambda shared: None
+        self.tidy_heap: Any = lambda quiet: None  # runs after each call of a script
+        self.new_heap_tidier: Any = lambda: self.tidy_heap
+        self.upkeep_lag = 0  # by how many microseconds a step of upkeep may be late
+        self.agenda = Agenda()
         self.hung_script = 0
         self._runner: Any = None
+        self._work: Any = None  # its method, bound once
         self._scripts_to_load = False
         self._failures = self._failed_second = 0
 
@@ -72,6 +79,16 @@ class Device:
         else:
             self.engine.use_tables(self.tables)
 
+    def begin_setup(self, size: int) -> int:
+        """Scripts may have taken the memory that saving needs, and must not keep their successor out."""
+        try:
+            return self.store.begin(size)
+        except MemoryError:
+            self._drop_scripts()
+            gc.collect()
+            self.record_error("scripts were switched off to make room for a new setup")
+            return self.store.begin(size)
+
     def commit_setup(self) -> int:
         result = self.store.commit()
         if result == DONE:
@@ -87,22 +104,33 @@ class Device:
         if self._scripts_to_load:
             self._scripts_to_load = False
             empty(self.engine.box.mail.scripts)
-            self.with_stand_in(Device._load_scripts, self, None)
+            self.with_stand_in(Device._load_scripts, self)
         if self._runner:
-            return bool(self._runner.step())
+            job = next_job(self.agenda)
+            if job:
+                self.with_stand_in(self._work, job)
+            return job != 0
         chore_done(self.engine.box, Chore.SCRIPTS)
         empty(self.engine.box.mail.scripts)
         return False
 
-    def _load_scripts(self, _: None) -> None:
+    def scripts_have_more_to_play(self) -> bool:
+        return bool(self._runner and self._runner.has_more_to_play())
+
+    def _load_scripts(self) -> None:
         gc.collect()
         try:
+            room = bytearray(_ROOM_FOR_GARBAGE)  # or the imports would leave only small gaps
             from fivepin_firmware.scripting.runner import Runner  # only now: it takes much RAM
 
+            self.tidy_heap = self.new_heap_tidier()
+            del room
+            gc.collect()
             self._runner = Runner(self)
+            self._work = self._runner.work
         except MemoryError:
             self.record_error("there is not enough memory for scripts, so they are off")
-        gc.collect()
+            gc.collect()
 
     def survives(self, failure: Exception) -> bool:
         """Records an exception of the main loop. False if they come so fast that a restart is better."""
@@ -118,12 +146,16 @@ class Device:
             text = text[: len(text) * 3 // 4]
         self.last_error = text.encode()
 
+    def _drop_scripts(self) -> None:
+        self._runner = self._work = None
+        for source in self.engine.sources[-SCRIPT_SLOTS:]:
+            release(source)
+
     def _use_saved_setup(self) -> None:
         assert self.store.saved
         self.setup_size = self.store.saved.size
         self.setup_checksum = self.store.saved.crc & 0x3FFFFFFF
-        self._runner, self._scripts_to_load = None, self.store.saved.scripts_size > 0
-        for source in self.engine.sources[-SCRIPT_SLOTS:]:
-            release(source)
+        self._drop_scripts()
+        self._scripts_to_load = self.store.saved.scripts_size > 0
         self.tables = self.store.tables()
         self.engine.use_tables(self.tables)

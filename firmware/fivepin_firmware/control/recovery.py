@@ -6,9 +6,9 @@ from fivepin_firmware.portable import const
 
 _CHANNELS = const(0)  # in bytes; the first two are the engine's Touched record
 _OUTPUTS = const(4)
-_STATE = const(8)
+STATE_AT = const(8)
 _COUNTS = const(12)
-_RUNNING = const(0x05F1A000)  # plus the number of the script that is being called
+RUNNING = const(0x05F1A000)  # plus the number of the script that is being called
 _SCRIPT = const(0xFFF)
 _CONSOLE = const(0x05F1B000)
 _STREAK = const(0xFF)
@@ -26,10 +26,10 @@ class Recovery:
     def __init__(self, memory: Any, scratch: int) -> None:
         self._memory = memory
         self._scratch = scratch
-        self._state_at = scratch + _STATE  # sums this large would allocate later
+        self._state_at = scratch + STATE_AT  # sums this large would allocate later
         self._counts_at = scratch + _COUNTS
         state = memory[self._state_at]
-        self.crashed = state & ~_SCRIPT == _RUNNING
+        self.crashed = state & ~_SCRIPT == RUNNING
         self.hung_script = state & _SCRIPT if self.crashed else 0
         step = (1 << _RESTARTS_SHIFT) + (0 if self.hung_script else 1)  # with scripts off, that cannot repeat
         self._counts = memory[self._counts_at] + step if self.crashed else 0
@@ -46,7 +46,7 @@ class Recovery:
         self.watch_script(0)
 
     def watch_script(self, number: int) -> None:
-        self._memory[self._state_at] = _RUNNING | number
+        self._memory[self._state_at] = RUNNING | number
 
     def settle(self) -> None:
         """The run has lasted, so a later crash is not part of a loop."""

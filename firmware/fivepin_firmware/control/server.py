@@ -226,7 +226,7 @@ class Server:
         elif first < 0:
             result = BAD_ARGUMENT
         elif command == protocol.SETUP_BEGIN:
-            result = store.begin(first)
+            result = self._device.begin_setup(first)
         else:
             result = store.write(first, self._page, argument_bytes(box, 1, self._page, CHUNK_BYTES))
         note_rejection(box, result != DONE)

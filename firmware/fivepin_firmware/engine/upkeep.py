@@ -39,6 +39,8 @@ class Upkeep(Record):
     port: int
     second_at: Micros
     seconds: int
+    alarm_is_set: bool  # for a script's timer
+    alarm_at: Micros
 
 
 def start_upkeep(box: Box) -> None:
@@ -75,6 +77,25 @@ def _visit_box(box: Box, now: Micros) -> None:
 
 
 @inline
+def wake_scripts_at(box: Box, when: Micros) -> None:
+    """A step of upkeep is brought forward for it, so that the loop has nothing more to look at."""
+    box.upkeep.alarm_is_set = True
+    box.upkeep.alarm_at = when
+    if reached(box.upkeep.due_at, when):
+        box.upkeep.due_at = when
+
+
+@inline
+def mind_alarm(box: Box) -> None:
+    if box.upkeep.alarm_is_set:
+        if reached(box.now, box.upkeep.alarm_at):
+            box.upkeep.alarm_is_set = False
+            ask_for(box, Chore.SCRIPTS)
+        elif reached(box.upkeep.due_at, box.upkeep.alarm_at):
+            box.upkeep.due_at = box.upkeep.alarm_at
+
+
+@inline
 def upkeep_is_due(box: Box) -> bool:
     return reached(box.now, box.upkeep.due_at)
 
@@ -85,6 +106,7 @@ def upkeep(box: Box) -> None:
     now = box.now
     port = box.upkeep.port
     box.upkeep.due_at = after(now, box.upkeep.step)
+    mind_alarm(box)
     box.upkeep.port = port + 1 if port < box.port_count else 0
     source = box.sources[port]
     listen_for_silence(box, source)

@@ -18,7 +18,7 @@ def ticks_in(note_value: str) -> int:
     return _TICKS[NOTE_VALUES.index(note_value)]
 
 
-class Clock:
+class RouteClock:
     """A script gets it back from `yield wait(...)`. While no ticks come, it goes by the box's own tempo."""
 
     def __init__(self, own_tick_us: Any) -> None:

@@ -1,5 +1,8 @@
 """Between the engine's events and the message objects of `adafruit_midi`."""
 
+import gc
+import sys
+from builtins import int, len, type  # noqa: UP029 - as globals, a board finds them sooner
 from typing import Any
 
 from adafruit_midi.midi_message import MIDIMessage, MIDIUnknownEvent
@@ -12,8 +15,9 @@ from fivepin_firmware.engine.midi import message_length
 from fivepin_firmware.portable import const
 
 LONGEST_SYSEX = const(512)  # what a script's ring holds
+_AMPLE_BYTES = const(20_000)
 
-_CLASSES: dict[int, Any] = {  # each is imported at its first message, to spare RAM
+_CLASSES: dict[int, Any] = {  # the rarer ones are imported at their first message, to spare RAM
     midi.KEY_PRESSURE: "polyphonic_key_pressure.PolyphonicKeyPressure",
     midi.CONTROLLER: "control_change.ControlChange",
     midi.PROGRAM: "program_change.ProgramChange",
@@ -26,6 +30,9 @@ _CLASSES: dict[int, Any] = {  # each is imported at its first message, to spare 
     midi.SENSING: "active_sensing.ActiveSensing",
 }
 _TICK = TimingClock()  # it has no fields, so one serves for all
+_NOTES = NoteOff, NoteOn
+_CONSTRUCTORS = NoteOff.__init__, NoteOn.__init__
+_spares: list[Any] = [None, None]
 
 
 class SystemCommon(MIDIUnknownEvent):  # type: ignore[misc]
@@ -39,18 +46,72 @@ class SystemCommon(MIDIUnknownEvent):  # type: ignore[misc]
         return bytes((self.status,)) + self.data
 
 
+def _quicken(kind: Any, default_velocity: int) -> None:
+    """The library's constructor makes five further calls, which on a board are most of a script's time."""
+
+    def quick(self: Any, note: Any, velocity: Any = default_velocity, *, channel: Any = None) -> None:
+        if (
+            type(note) is int
+            and type(velocity) is int
+            and not (note | velocity) >> 7
+            and type(self) in _NOTES
+        ):
+            if channel is None or (type(channel) is int and not channel >> 4):
+                self.note = note
+                self.velocity = velocity
+                self._channel = channel
+                return
+        _construct_thoroughly(self, note, velocity, channel)
+
+    kind.__init__ = quick
+
+
+def _construct_thoroughly(message: Any, note: Any, velocity: Any, channel: Any) -> None:
+    _CONSTRUCTORS[isinstance(message, NoteOn)](message, note, velocity, channel=channel)
+
+
+if sys.implementation.name != "cpython":
+    _quicken(NoteOn, 127)
+    _quicken(NoteOff, 0)
+
+
+def make_spare_notes() -> None:
+    """Making a message is slow, so that is done between calls. A script may keep it: each is used once."""
+    for which in range(2):
+        if not _spares[which]:
+            _spares[which] = _NOTES[which](0)
+
+
 def to_message(event: int) -> Any:
-    """A note-on with velocity 0 becomes a NoteOff, so that a script cannot overlook it."""
+    """A note-on with velocity 0 becomes a NoteOff, so that a script cannot overlook it.
+
+    Like `from_message` it leaves the rarer kinds to another function: a large frame would go on the heap.
+    """
+    if event & 0xFF >= midi.KEY_PRESSURE:
+        return _to_other_message(event)
+    which = event >> 4 & 1 if event >> 16 else 0
+    message = _spares[which] or _NOTES[which](0)
+    _spares[which] = None
+    message.note = event >> 8 & 0x7F
+    message.velocity = event >> 16
+    message._channel = event & 15
+    return message
+
+
+def _to_other_message(event: int) -> Any:
     status = event & 0xFF
     if status == midi.TICK:
         return _TICK
-    if status < midi.KEY_PRESSURE:
-        velocity = event >> 16
-        note = NoteOn if status >= midi.NOTE_ON and velocity else NoteOff
-        return note(event >> 8 & 0x7F, velocity, channel=status & 15)
     wire = bytes((status, event >> 8 & 0x7F, event >> 16))
     kind = _class_of(status & 0xF0 if status < midi.SYSEX else status)
     return kind.from_bytes(wire) if kind else SystemCommon(wire[: message_length(status)])
+
+
+def import_usual_classes() -> None:
+    """An import would hold the first such message up for some 30 ms, but each takes over 1 kB."""
+    for status in midi.CONTROLLER, midi.BEND, midi.CHANNEL_PRESSURE, midi.START:
+        if hasattr(gc, "mem_free") and gc.mem_free() > _AMPLE_BYTES:
+            _class_of(status)
 
 
 def _class_of(status: int) -> Any:
@@ -63,14 +124,17 @@ def _class_of(status: int) -> Any:
 def from_message(message: Any, channel: int) -> Any:
     """An event, or the bytes of a SysEx. `channel` is for a message that has none."""
     kind = type(message)
-    if kind is NoteOn or kind is NoteOff:  # the usual case: quicker, and it leaves no garbage
-        note, velocity, own = message.note, message.velocity, message.channel
-        if not (note | velocity) >> 7:
-            status = (midi.NOTE_ON if kind is NoteOn else midi.NOTE_OFF) | (channel if own is None else own)
-            return status | note << 8 | velocity << 16
-        raise ValueError("%r is out of range" % (message,))
-    if kind is TimingClock:
-        return midi.TICK
+    if kind is not NoteOn and kind is not NoteOff:
+        return midi.TICK if kind is TimingClock else _from_other_message(message, channel)
+    note, velocity = message.note, message.velocity
+    if (note | velocity) >> 7:
+        raise ValueError("%r is out of range" % message)
+    if message._channel is not None:
+        channel = message._channel
+    return (midi.NOTE_ON if kind is NoteOn else midi.NOTE_OFF) | channel | note << 8 | velocity << 16
+
+
+def _from_other_message(message: Any, channel: int) -> Any:
     wire = _wire_bytes(message, channel)
     length = len(wire)
     status = wire[0] if length else 0

@@ -21,5 +21,5 @@ def parameter_event(index: int, code: int) -> int:
     return PARAMETER_SET | index << 8 | code << 13
 
 
-def value_of(code: int, words: Any, low: int) -> Any:
+def setting_of(code: int, words: Any, low: int) -> Any:
     return words[code] if code < len(words) else low + code - len(words)

@@ -9,43 +9,81 @@ from adafruit_midi.midi_message import MIDIMessage
 from fivepin_firmware.engine.midi import SYSEX
 from fivepin_firmware.portable import const
 from fivepin_firmware.scripting.messages import from_message, to_message
+from fivepin_firmware.scripting.parameters import setting_of
 
 MOST_YIELDED = const(64)
+# A board finds a global at once, but may have to go through the built-in names one by one.
+_FIRST_NAMES = {"__name__": "script", "type": type, "isinstance": isinstance}
 _SINGLE = MIDIMessage, bytes, bytearray
 
 
+_GENERATOR = type((lambda: (yield))())
+
+
 class Script:
-    def __init__(self, code: list[Any], function: str) -> None:
-        self._names: dict[str, Any] = {"__name__": "script"}
+    """Each method that runs the script's own code takes one argument, and leaves what it made in `made`."""
+
+    def __init__(self, function: str, parameters: Any, timers: Any) -> None:
+        self.made: list[Any] = []  # events, and the bytes of each SysEx
+        self.timers = timers  # None for a file that does not import `fivepin_script`
+        self._names: dict[str, Any] = dict(_FIRST_NAMES)
+        self._function: Any = function
+        self._parameters = parameters
+        self._channel = 0  # of the last channel message
+
+    def load(self, code: list[Any]) -> None:
         for piece in code:
             exec(piece, self._names)
-        self._function = self._names[function]
-        self._channel = 0  # of the last channel message
-        self._results: list[Any] = []
+        self._function = self._names[self._function]
+        self.start_over(None)
 
     def forget(self) -> None:
+        self.timers = self._function = None
         self._names.clear()
-        self._function = None
 
-    def play(self, event: int) -> list[Any]:
+    def set_parameter(self, index: int, code: int) -> None:
+        if index < len(self._parameters):
+            name, words, low = self._parameters[index]
+            self._names[name] = setting_of(code, words, low)
+
+    def play(self, event: int) -> None:
         if event & 0xFF < SYSEX:
             self._channel = event & 15
-        made = self._function(to_message(event))
-        results = self._results
-        while results:
-            results.pop()  # unlike `clear`, this keeps its memory
-        if made is None:
-            return results
-        for message in (made,) if isinstance(made, _SINGLE) else made:
+        answer = self._function(to_message(event))
+        if type(answer) is _GENERATOR:
+            self._gather(answer, answer, None)
+        elif answer is not None:
+            self._gather((answer,) if isinstance(answer, _SINGLE) else answer, None, None)
+
+    def resume(self, call: Any) -> None:
+        generator = call.generator
+        try:
+            first = generator.send(self.timers.clock)
+        except StopIteration:
+            return
+        if self._gather((first,), generator, call):
+            self._gather(generator, generator, call)
+
+    def start_over(self, _: None) -> None:
+        if self.timers:
+            self.timers.start_over(self._names.values())
+
+    def _gather(self, messages: Any, generator: Any, call: Any) -> bool:
+        """False if the generator has been put aside."""
+        made, channel = self.made, call.channel if call else self._channel
+        for message in messages:
             try:
-                if len(results) == MOST_YIELDED:
+                if self.timers and type(message) is self.timers.wait_type and generator:
+                    self.timers.put_aside(call or self.timers.new_call(generator, channel), message)
+                    return False
+                made.append(from_message(message, channel))
+                if len(made) > MOST_YIELDED:
                     raise ValueError("more than %d messages in answer to one" % MOST_YIELDED)
-                results.append(from_message(message, self._channel))
             except Exception as error:
-                if hasattr(made, "throw"):
-                    made.throw(error)  # which puts the line of its `yield` in the traceback
+                if generator:
+                    generator.throw(error)  # which puts the line of its `yield` in the traceback
                 raise
-        return results
+        return True
 
 
 def explain(error: BaseException, file: str) -> str:

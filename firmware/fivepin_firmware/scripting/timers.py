@@ -4,9 +4,9 @@ from typing import Any
 
 from fivepin_firmware.engine.ticks import TICKS_MASK, reached, since
 from fivepin_firmware.portable import const
-from fivepin_firmware.scripting.clock import Clock, ticks_in
+from fivepin_firmware.scripting.clock import NOTE_VALUES, RouteClock, ticks_in
 
-MOST_WAITING = const(64)
+_SHORTEST_WAIT_US = const(200)  # so that time passes in a loop of waits, also in the simulator
 _LONGEST_WAIT_US = const(120_000_000)
 _MOST_CATCHING_UP_US = const(50_000)  # after a longer stall the rhythm starts anew, and not with a burst
 _ON_THE_BEAT = const(-1)
@@ -20,6 +20,10 @@ class Wait:
 class Background:
     def __init__(self, function: Any) -> None:
         self.function = function
+
+    def run(self) -> Any:
+        yield  # so that it can be resumed like any other call
+        yield from self.function()
 
 
 def wait(time: Any, percent: float = 100) -> Wait:
@@ -42,8 +46,9 @@ def background(function: Any) -> Background:
 class Call:
     """A call that has waited at least once."""
 
-    def __init__(self, generator: Any, channel: int, now: int, endless: bool) -> None:
-        self.generator, self.channel, self.endless = generator, channel, endless
+    def __init__(self, generator: Any, channel: int, now: int) -> None:
+        self.generator, self.channel = generator, channel
+        self.endless = False  # whether it runs in the background
         self.due = self.beat_at = now
         self.beat_position = -2  # the clock's at its last beat; -1 if there was no clock, -2 if no beat
         self.step = 0  # the ticks of the note value that it waits for
@@ -53,11 +58,29 @@ class Call:
 class Timers:
     """The calls are chained, since a long list would overflow the collector's stack and make it slow."""
 
-    def __init__(self, own_tick_us: Any) -> None:
-        self.clock = Clock(own_tick_us)
+    wait_type, note_values = Wait, NOTE_VALUES  # for the runner, which does without this module if it can
+
+    def __init__(self, now: Any, own_tick_us: Any) -> None:
+        self._now = now
+        self.clock = RouteClock(own_tick_us)
         self.count = 0
         self._by_time: Any = None  # the soonest first
         self._by_tick: Any = None  # the newest first
+
+    def new_call(self, generator: Any, channel: int) -> Call:
+        return Call(generator, channel, self._now())
+
+    def start_over(self, script_globals: Any) -> None:
+        """Ends the calls that wait, which runs their `finally`, and starts the background ones anew."""
+        self._wake(-1, 0)
+        while self._by_time:
+            self._take_first().generator.close()
+        for value in script_globals:
+            if type(value) is Background:
+                call = self.new_call(value.run(), 0)
+                call.endless = True
+                next(call.generator)
+                self.put_aside(call, Wait(0, 0))
 
     def put_aside(self, call: Call, asked: Wait) -> None:
         """Times count from when the call was due, so that lateness does not add up."""
@@ -67,7 +90,7 @@ class Timers:
             raise ValueError("a wait takes from 0 to %d ms" % (_LONGEST_WAIT_US // 1000))
         if asked.percent != _ON_THE_BEAT:
             span = span if asked.percent == 100 else min(int(span // 100 * asked.percent), _LONGEST_WAIT_US)
-            call.due = (call.due + span) & TICKS_MASK
+            call.due = (call.due + max(span, _SHORTEST_WAIT_US)) & TICKS_MASK
         elif clock.gone_at >= 0 and isinstance(asked.time, str):
             call.step = ticks_in(asked.time)
             if clock.position % call.step or clock.position == call.beat_position:
@@ -76,7 +99,8 @@ class Timers:
                 return
             call.beat_position, call.beat_at = clock.position, call.due  # its tick has only just been
         else:
-            steps = (since(call.due, call.beat_at) + span - (span >> 3)) // (span or 1)
+            span = max(span, _SHORTEST_WAIT_US)
+            steps = (since(call.due, call.beat_at) + span - (span >> 3)) // span
             if not steps and (call.beat_position != -2 or call.due != call.beat_at):
                 steps = 1
             call.due = call.beat_at = (call.beat_at + steps * span) & TICKS_MASK
@@ -84,7 +108,8 @@ class Timers:
         self._queue(call)
         self.count += 1
 
-    def hear(self, feeder: int, event: int, now: int) -> None:
+    def hear(self, feeder: int, event: int) -> None:
+        now = self._now()
         if self.clock.hear(feeder, event, now):
             self._wake(self.clock.position, now)
 
@@ -99,19 +124,13 @@ class Timers:
         if clock.gone_at >= 0 and reached(now, clock.gone_at):
             clock.forget()
             self._wake(-1, now)
-        call = self._by_time
-        if not call or not reached(now, call.due):
+        if not self._by_time or not reached(now, self._by_time.due):
             return None
-        self._by_time, call.next = call.next, None
-        self.count -= 1
+        call = self._take_first()
         if since(now, call.due) > _MOST_CATCHING_UP_US:
             call.due = call.beat_at = now
         clock.now = call.due
         return call
-
-    def take_any(self) -> Any:
-        self._wake(-1, 0)
-        return self._by_time and self.take_due(self._by_time.due)
 
     def have_an_end(self) -> bool:
         """Whether any call but a background one waits."""
@@ -122,11 +141,17 @@ class Timers:
                 call = call.next
         return False
 
+    def _take_first(self) -> Any:
+        call = self._by_time
+        self._by_time, call.next = call.next, None
+        self.count -= 1
+        return call
+
     def _queue(self, call: Call) -> None:
-        before, after = None, self._by_time
-        while after and reached(call.due, after.due):
-            before, after = after, after.next
-        call.next = after
+        before, later = None, self._by_time
+        while later and reached(call.due, later.due):
+            before, later = later, later.next
+        call.next = later
         if before:
             before.next = call
         else:

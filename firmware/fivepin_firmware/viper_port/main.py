@@ -28,7 +28,7 @@ from fivepin_firmware.viper_port.flash import SlotFlash
 from fivepin_firmware.viper_port.loop import WATCHDOG_MS, make_loop, run_loop
 from fivepin_firmware.viper_port.registers import Register
 from fivepin_firmware.viper_port.shift_leds import connect_shift_leds
-from fivepin_firmware.viper_port.stand_in import StandIn, restart_if_heap_is_stuck
+from fivepin_firmware.viper_port.stand_in import appoint_stand_in, new_heap_tidier
 from fivepin_firmware.viper_port.usb import make_usb
 from fivepin_firmware.viper_port.wiring import Wiring
 
@@ -82,14 +82,15 @@ class Firmware:
         for pin in board["led_in"] + board["led_out"] + [board["led_status"], board["led_status_copy"]]:
             if pin is not None:
                 machine.Pin(pin, machine.Pin.OUT, value=0)
+        device.new_heap_tidier = new_heap_tidier
         device.run_scripts()
         usb = make_usb()
         self._control_pipe = ControlPipe(usb, box, board, serial)
         self._loop = make_loop(chip, box, wires, usb, make_panel(board, _now()))
         connect_shift_leds(self._loop.shift_leds, board["led_shift"], pairs)
-        stand_in = StandIn(self._loop)
-        device.with_stand_in, device.share_engine = stand_in.during, stand_in.share_engine
+        appoint_stand_in(device, self._loop, chip.address("SCRATCH"))
         gc.collect()
+        device.tidy_heap(True)
         set_time(box, _now())
         start_clock(box)
 
@@ -119,12 +120,10 @@ class Firmware:
             self._recovery.settle()
             chore_done(box, Chore.SETTLED)
         if box.work.chores & Chore.SCRIPTS:
-            _with_heap_locked(Device.run_scripts, self._device)
+            self._device.run_scripts()
 
     def _watch_script(self, number: int) -> None:
         self._feed_watchdog()
-        if not number:
-            restart_if_heap_is_stuck()  # while the script is still named, to take the blame
         self._recovery.watch_script(number)
 
     def _say_goodbye(self) -> None:

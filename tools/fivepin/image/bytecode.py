@@ -9,12 +9,13 @@ import mpy_cross
 from fivepin.errors import FivepinError
 
 
-def cross_compile(source: str, name: str) -> bytes:
-    """For the Cortex-M0+, whose code the RP2350's M33 also runs."""
+def cross_compile(source: str, name: str, lean: bool = False) -> bytes:
+    """For the Cortex-M0+, whose code the RP2350's M33 also runs. `lean` drops line numbers and asserts."""
     with tempfile.TemporaryDirectory() as folder:
         source_path, result_path = Path(folder, "in.py"), Path(folder, "out.mpy")
         source_path.write_text(source, encoding="utf-8")
         arguments = ["-march=armv6m", "-X", "heapsize=16M", "-s", name, "-o", str(result_path)]
+        arguments += ["-O3"] if lean else []
         process = mpy_cross.run(*arguments, str(source_path), stderr=subprocess.PIPE, text=True)
         complaint = process.communicate()[1]
         if process.returncode:

@@ -4,11 +4,19 @@ import ast
 import functools
 from importlib import metadata, resources
 
+import fivepin_script
 from fivepin.image.bytecode import cross_compile, for_runtime
-from fivepin.image.linker import link
+from fivepin.image.linker import link, linked
+from fivepin.image.native import compile_native
 from fivepin_firmware.version import VERSION
 
 WRAPPER_FILE = "fivepin_midi.py"
+_TIMERS = ("background", "beat", "wait")
+_ON_DEMAND = {
+    "scripting.runner": ["Runner"],
+    "scripting.timers": ["Timers", *_TIMERS],
+    "viper_port.collector": ["heap_tidier"],
+}
 _LIBRARY = "adafruit_midi"
 _DISTRIBUTION = "adafruit-circuitpython-midi"
 
@@ -26,13 +34,25 @@ def wrapper_source() -> str:
 
 @functools.cache
 def _compiled_modules(runtime: str) -> dict[str, bytes]:
-    runner = link("scripting.runner", ["Runner"], viper=runtime == "micropython")
-    modules = {"lib/fivepin_firmware/scripting/runner.mpy": cross_compile(runner, "runner.py")}
+    viper = runtime == "micropython"
+    modules, sources = {}, {"fivepin_script": _script_module()}
+    for name, exports in _ON_DEMAND.items():
+        if viper or not name.startswith("viper_port"):
+            path = f"lib/fivepin_firmware/{name.replace('.', '/')}.mpy"
+            modules[path] = compile_native(linked(name, exports, viper), f"{name}.py", lean=True)[0]
     for file in sorted(resources.files(_LIBRARY).iterdir(), key=lambda each: each.name):
         if file.name.endswith(".py"):
-            source = _without_metadata(file.read_text(encoding="utf-8"))
-            modules[f"lib/{_LIBRARY}/{file.name[:-3]}.mpy"] = cross_compile(source, file.name)
-    return modules
+            sources[f"{_LIBRARY}/{file.name[:-3]}"] = _without_metadata(file.read_text(encoding="utf-8"))
+    return modules | {
+        f"lib/{path}.mpy": cross_compile(source, path.rpartition("/")[2] + ".py", lean=True)
+        for path, source in sources.items()
+    }
+
+
+def _script_module() -> str:
+    """A box runs no declaration, so it needs only their names."""
+    others = " = ".join(name for name in fivepin_script.__all__ if name not in _TIMERS)
+    return f"from fivepin_firmware.scripting.timers import {', '.join(_TIMERS)}\n{others} = None\n"
 
 
 def _without_metadata(source: str) -> str:

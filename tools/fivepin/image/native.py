@@ -15,6 +15,7 @@ from fivepin.image.thumb.mpy_file import read_viper, with_viper
 from fivepin.image.thumb.selecting import MOST_ARGUMENTS
 
 _GATE = "_viper"
+_CODE_OF_GATE = f"__import__('machine').mem32[id({_GATE}) + 12]"  # in the runtime's mp_obj_fun_bc_t
 _PREFIX = "viper_"  # so that no function has a name that the runtime has built in
 _DIVISION = """
 @micropython.viper
@@ -38,19 +39,19 @@ def _remainder(number: int, divisor: int) -> int:
 """
 
 
-def compile_native(module: ast.Module, name: str) -> tuple[bytes, Bound]:
+def compile_native(module: ast.Module, name: str, lean: bool = False) -> tuple[bytes, Bound]:
     """The .mpy file, and where each function lies in its code. The module is used up."""
     functions = [each for each in module.body if isinstance(each, ast.FunctionDef) and _is_viper(each)]
     rest = [each for each in module.body if each not in functions]
     if not functions:
-        return cross_compile(ast.unparse(module), name), Bound(b"", {})
+        return cross_compile(ast.unparse(module), name, lean), Bound(b"", {})
     counts = {function.name: len(function.args.args) for function in functions}
     bound = _bound(
         functions + [each for each in ast.parse(_DIVISION).body if isinstance(each, ast.FunctionDef)]
     )
     gate = ast.parse(f"@micropython.viper\ndef {_GATE}():\n    pass").body
     bytecode = _ThroughGate(bound, counts).visit(ast.Module([*gate, *rest], []))
-    mpy = cross_compile(ast.unparse(ast.fix_missing_locations(bytecode)), name)
+    mpy = cross_compile(ast.unparse(ast.fix_missing_locations(bytecode)), name, lean)
     return with_viper(mpy, bound.in_module), bound
 
 
@@ -103,9 +104,17 @@ class _ThroughGate(ast.NodeTransformer):
         self._counts = counts
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
+        if isinstance(node.func, ast.Name) and node.func.id == "address_of":
+            thumb_offset = self._bound.offsets[ast.unparse(node.args[0])] + 1
+            return ast.parse(f"{_CODE_OF_GATE} + {thumb_offset}", mode="eval").body
         if isinstance(node.func, ast.Name) and node.func.id in self._counts:
             node = ast.Call(ast.Name(_GATE), [ast.Constant(self._bound.entry(node.func.id)), *node.args], [])
         return self.generic_visit(node)
+
+    def visit_arg(self, node: ast.arg) -> ast.AST:
+        if node.arg in self._counts:
+            raise refusal(node, f"the parameter {node.arg} has the name of a viper function")
+        return node
 
     def visit_Name(self, node: ast.Name) -> ast.AST:
         if node.id not in self._counts:

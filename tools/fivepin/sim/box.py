@@ -21,7 +21,7 @@ from fivepin_firmware.control.device import Device
 from fivepin_firmware.control.server import Server
 from fivepin_firmware.engine import door
 from fivepin_firmware.engine.ticks import BYTE_US, TICKS_HALF, TICKS_MASK
-from fivepin_firmware.engine.upkeep import UPKEEP_ROUND_US, upkeep
+from fivepin_firmware.engine.upkeep import UPKEEP_ROUND_US, mind_alarm, upkeep
 from fivepin_firmware.engine.work import Chore, chore_done
 from fivepin_firmware.protocol import LINE_FAULT, REASONS
 
@@ -167,7 +167,7 @@ class SimBox:
     def _is_quiet(self) -> bool:
         if self._from_computer or self._box.work.chores or any(cable.arriving for cable in self._cables):
             return False
-        if self._transfer_at != _NEVER:
+        if self._transfer_at != _NEVER or self.device.scripts_have_more_to_play():
             return False
         return all(map(door.is_drained, self.engine.outputs))
 
@@ -188,12 +188,15 @@ class SimBox:
         if self._from_computer:
             held = self._from_computer[0][0] <= now
             following = min(following, now + BYTE_US if held else self._from_computer[0][0])
+        if box.upkeep.alarm_is_set:
+            following = min(following, self._time_of(box.upkeep.alarm_at))
         return min(following, self._upkeep_at, self._transfer_at, self._time_of(door.tick_time(box)))
 
     def _take_in(self) -> int:
         box, now, following = self._box, self.now, _NEVER
         self._note_origin(now)
         door.begin_round(box, box.now)
+        mind_alarm(box)
         for cable, source in zip(self._cables, self.engine.sources, strict=False):
             if cable.arriving and cable.arriving[0][0] <= now:
                 self._note_origin(now - RECEIVED_AFTER_US)
