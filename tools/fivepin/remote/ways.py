@@ -23,7 +23,7 @@ class Way:
 def way_to(output: str, setup: Setup | None, preset: int, sysex: bool) -> Way:
     own = output.replace("out", "usb")
     pacing = setup.outputs.get(output, OutputOptions()) if setup else OutputOptions()
-    if not (setup and setup.presets):
+    if not setup or preset >= len(setup.presets):
         return Way(own, output, pacing=pacing)
     joins = _joins(setup.presets[preset].routes, sysex)
     if not (found := _most_direct(output, own, joins)):
@@ -33,7 +33,7 @@ def way_to(output: str, setup: Setup | None, preset: int, sysex: bool) -> Way:
 
 def way_from(source: str, setup: Setup | None, preset: int, sysex: bool) -> Way:
     own = source.replace("in", "usb")
-    if not (setup and setup.presets):
+    if not setup or preset >= len(setup.presets):
         return Way(source, own)
     joins = {(end, start) for start, end in _joins(setup.presets[preset].routes, sysex)}
     if not (found := _most_direct(source, own, joins)):
