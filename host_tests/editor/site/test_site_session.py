@@ -185,7 +185,9 @@ def test_a_silent_port_gets_only_the_identity_request_and_is_then_left_alone(tab
     monkeypatch.setattr(Cables, "send", lambda _, message: sent.append(message))
     monkeypatch.setattr(Cables, "receive", lambda *_: "")
     page = tab("pico-4x4")
+    assert set(sent) == {"f07e7f0601f7"}
+    sent.clear()
     page.do("live")
     page.session.step(False)
     assert "did not answer" in page.do("live")["box"]["reason"]
-    assert sent == ["f07e7f0601f7"] * 2
+    assert sent == []
