@@ -1,11 +1,13 @@
 """The page in headless Chromium, used as a musician would."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from clicks import button, choose, click, drag, drop, enter, expect, field, key, shows, tab
 from editor_bench import eventually
 
+from fivepin.remote.client import Client
 from fivepin.setup.model import PresetSelect
 from support.songs import smf
 
@@ -156,6 +158,16 @@ def test_a_lost_cable_shows_on_its_source(editor, visit):
     with bench.connection.simulated() as simulation:
         simulation.send_to("in2", b"\xfe")
     expect(button(page, "Source IN 2")).to_contain_text("cable lost")
+
+
+def test_a_loop_shows_on_both_its_ports_for_as_long_as_the_box_reports_it(editor, visit, monkeypatch):
+    status, loops = Client.status, [("in2", "out1")]
+    monkeypatch.setattr(Client, "status", lambda client: replace(status(client), loops=tuple(loops)))
+    page = visit(editor(THRU + '[names]\nout1 = "Bass"\n', box="cable"))
+    shows(page, ".banners", "Bass comes back on IN 2")
+    expect(page.locator(".port.trouble")).to_have_text(["Bassloop", "IN 2loop"])
+    loops.clear()
+    expect(page.locator(".banner, .port.trouble")).to_have_count(0)
 
 
 def test_the_monitor_stays_small_and_can_be_paused_with_all_inputs_saturated(editor, visit):

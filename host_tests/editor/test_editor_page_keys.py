@@ -202,6 +202,18 @@ def test_every_effect_shows_its_parameters_and_a_knob_can_turn_one(editor, visit
     becomes(lambda: tomllib.loads(bench.text)["control"], [control])
 
 
+def test_an_effect_that_is_chosen_is_heard_at_once(editor, visit):
+    bench, page = on_route(editor, visit, "Effect", box="sim")
+    choose(page, "Effect", "Echo")
+    click(page, "Repeats down")
+    says(page, "repeats 2")
+    play(page, 60)
+    becomes(
+        lambda: [each for each in bench.heard("out1") if each.startswith("90")],
+        ["90 3C 64", "90 3C 46", "90 3C 31"],
+    )
+
+
 def test_a_scripts_own_parameter(editor, visit, tmp_path):
     (tmp_path / "mine.py").write_text(SCRIPT)
     bench, page = on_route(editor, visit, "Effect")

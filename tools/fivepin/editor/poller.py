@@ -94,6 +94,7 @@ class Poller:
             "preset": status.preset,
             "bpm": status.bpm,
             "running": status.running,
+            "loops": status.loops,
             "error": error,
         }
         self._due["status"] = time.monotonic() + STATUS_SECONDS

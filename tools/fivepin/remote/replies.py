@@ -26,6 +26,8 @@ class Status:
     setup_checksum: int
     restarts: int
     errors: int
+    trial: bool = False  # whether the setup in use is only being tried, and not saved
+    loops: tuple[tuple[str, str], ...] = ()  # the source and the output of each that was stopped lately
 
 
 @dataclass(frozen=True)

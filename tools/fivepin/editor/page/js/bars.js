@@ -88,6 +88,8 @@ export function transport() {
   );
 }
 
+const loopInWords = ([source, output]) => `${portName(output)} comes back on ${portName(source)}`;
+
 export function banners() {
   const { box, doc } = store;
   const banner = (text, ...buttons) =>
@@ -109,12 +111,11 @@ export function banners() {
       banner(
         "The box is unplugged or does not answer. Your edits are safe, and it is picked up again when it is back.",
       ),
-    box.loops?.map(([source, output]) =>
+    box.loops?.length > 0 &&
       banner(
-        `A loop: what leaves ${portName(output)} comes back on ${portName(source)}. The box holds it back. ` +
-          "Unplug that cable, or switch off the soft thru or echo of what is plugged in there.",
+        `The box stopped a loop: ${box.loops.map(loopInWords).join("; ")}. ` +
+          "Switch off the echo or MIDI thru there, or unplug the cable that comes back.",
       ),
-    ),
     box.state === "unusable" && banner(box.reason),
     box.error &&
       banner(

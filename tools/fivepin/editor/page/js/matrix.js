@@ -83,7 +83,14 @@ function heading(port, side, y, x) {
   const isSource = side === "sources";
   const live = store.box[side]?.[port];
   const { selected } = store;
-  const trouble = live?.sensing === "lost" ? "cable lost" : live?.overloaded ? "overload" : "";
+  const inLoop = store.box.loops?.some((ends) => ends[isSource ? 0 : 1] === port);
+  const trouble = inLoop
+    ? "loop"
+    : live?.sensing === "lost"
+      ? "cable lost"
+      : live?.overloaded
+        ? "overload"
+        : "";
   return h(
     `th.${kindOf(port)}`,
     { scope: isSource ? "row" : "col", class: { "group-start": !isSource && startsGroup(port) } },

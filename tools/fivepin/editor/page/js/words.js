@@ -28,6 +28,8 @@ export const REASON_NAMES = {
   no_memory: "out of memory",
   sysex_cut: "SysEx cut",
   not_owner: "from a second clock",
+  protected: "kept from ending another player's notes",
+  loop: "in a loop",
   no_computer: "unread by the computer",
 };
 
