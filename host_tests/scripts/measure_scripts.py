@@ -5,14 +5,21 @@ Run it in host_tests. Delays are as in docs/performance.md, to the first message
 
 import sys
 import tempfile
-from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
 from fivepin.setup.compiler import compile_setup
-from support.bench import Box, decode, notes, route
+from support.bench import Box, notes, route
 from support.latency import delays, play
-from support.script_setups import EXAMPLES, scripted_setup
+from support.script_loads import (
+    ARPEGGIO,
+    FIFTH,
+    arpeggio_errors,
+    beside_a_plain_route,
+    plain_delays,
+    scripted_delays,
+)
+from support.script_setups import EXAMPLES, effect, scripted_setup
 
 BOXES = {
     "1x1": ("pico-1x1", "micropython"),
@@ -20,11 +27,12 @@ BOXES = {
     "8x8": ("pico-8x8", "micropython"),
     "circuitpython": ("pico-1x1", "circuitpython"),
 }
-SCRIPTS = {
-    "pass on": ("def triad(message):\n    yield message\n", 1),
-    "triad": ((EXAMPLES / "chords.py").read_text(), 3),
+SCRIPTS = {  # the route's keys, its file, and how many messages it makes of one
+    "pass on": ('script = "s.py:f"', "def f(message):\n    yield message\n", 1),
+    "fifth": ('script = "s.py:f"', FIFTH, 1),
+    "triad": ('script = "s.py:triad"', (EXAMPLES / "chords.py").read_text(), 3),
+    "chance": (effect("chance", "probability = 100"), "", 1),
 }
-_PAUSE_US = 12_000
 
 
 def summary(values):
@@ -41,7 +49,7 @@ def forget(bench):
 def load(bench, setup, **scripts):
     pairs = bench.board.pairs
     bench.client.push(compile_setup(scripted_setup(setup, pairs, **scripts), pairs))
-    bench.run(bench.now + 700)
+    bench.run(bench.now + 1200)
     assert not bench.client.last_error(), bench.client.last_error()
     free = bench.client.free_memory()
     forget(bench.run(bench.now + 20))
@@ -59,20 +67,21 @@ def measure_plain(bench):
         print(f"    full rate to {output}: {summary(delays(bench, 'in1', output))}")
 
 
-def measure_script(bench, name, count=240):
-    script, made = SCRIPTS[name]
-    other = "out2 usb2" if bench.board.pairs > 1 else "usb1"
-    source = "in2" if bench.board.pairs > 1 else "in1"
-    free = load(bench, route("in1", "out1", 'script = "s.py:triad"') + route(source, other), s=script)
-    if source == "in2":
-        play(bench, "in2", count * 4, at=bench.now, every=5)
-    bench.run(play(bench, "in1", count, at=bench.now, every=20, seed=2)[-1] + 200)
-    firsts = zip(decode(bench.ins["in1"].sent), bench.timed("out1")[::made], strict=True)
-    waits = [bench.us(out) - start for (start, _), (out, _) in firsts]
-    pauses = sum(after - before > _PAUSE_US for before, after in pairwise(waits))
-    print(f"  {name}: {free} bytes free; {summary(waits)}; {pauses} collections in {count} messages")
-    for output in other.split():
-        print(f"    plain route to {output}: {summary(delays(bench, source, output))}")
+def measure_script(bench, name, count=300):
+    """Closely enough that some notes meet a collection."""
+    keys, script, made = SCRIPTS[name]
+    has_more_ports = bench.board.pairs > 1
+    free = load(bench, beside_a_plain_route(keys) if has_more_ports else route("in1", "out1", keys), s=script)
+    every = (5 if made == 1 else 8) * (2 if bench.runtime == "circuitpython" else 1)
+    print(f"  {name}: {free} bytes free; {summary(scripted_delays(bench, count, every, made))}", flush=True)
+    if has_more_ports:
+        for output, waits in zip(("DIN", "USB"), plain_delays(bench), strict=True):
+            print(f"    plain route to {output}: {summary(waits)}")
+
+
+def measure_arpeggio(bench):
+    free = load(bench, ARPEGGIO)
+    print(f"  arpeggio: {free} bytes free; error of its steps: {summary(arpeggio_errors(bench, 3000))}")
 
 
 if __name__ == "__main__":
@@ -84,3 +93,4 @@ if __name__ == "__main__":
                 measure_plain(box)
                 for each in SCRIPTS:
                     measure_script(box, each)
+                measure_arpeggio(box)

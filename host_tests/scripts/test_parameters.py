@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from fivepin.errors import FivepinError
 from fivepin.reading.document import Value
 from fivepin.reading.problems import Mistake, SetupError
 from fivepin.setup.script_declarations import declarations_in
@@ -13,6 +14,7 @@ from fivepin.setup.script_section import pack_scripts, scripts_need_format_2, un
 from fivepin_firmware.scripting.parameters import setting_of
 from support.bench import route
 from support.script_setups import IMPORTS, scripted_setup
+from support.sim_bench import compiled, presets
 
 IMPORT = "from fivepin_script import choice, duration, number, switch\n"
 SAME = "def f(message):\n    yield message\n"
@@ -161,3 +163,10 @@ def test_the_manual_lists_each_effects_parameters_with_their_defaults():
             (row,) = (row for row in rows if f"`{parameter.name}`" in row[0])
             assert row[2].strip('`"') == str(parameter.default)
             assert parameter.kind == "choice" or f"{parameter.low} to {parameter.high}" in row[1]
+
+
+def test_more_effects_than_a_board_has_memory_for_are_refused_on_the_computer():
+    setup = presets(**{name: route("in1", "out1", f'effect = "{name}"') for name in list(effects())[:6]})
+    assert compiled(setup, 4)
+    with pytest.raises(FivepinError, match=r"6 different effects .* has memory for 5"):
+        compiled(setup, 8)

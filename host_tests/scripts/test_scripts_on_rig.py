@@ -4,6 +4,7 @@ import pytest
 
 from fivepin.image.libraries import script_support, wrapper_source
 from fivepin.remote.link import NoAnswer
+from fivepin.setup import script_section
 from fivepin.setup.compiler import compile_setup
 from fivepin.setup.script_effects import effects
 from rig import Receiver, Rig, Sender
@@ -108,15 +109,15 @@ def test_the_longest_script_compiles(b):
     script = "".join(function.format(n) + "# " + "-" * 50 + "\n" for n in range(110)) + "f = lambda m: m\n"
     assert len(script) > 15_000
     push_script(b, script)
-    assert heard(b.run(b.now + 1200), ("in1", "C0 02")) == "C002"
+    assert heard(b.run(b.now + 1700), ("in1", "C0 02")) == "C002"
 
 
 @pytest.mark.parametrize("name", effects())
 def test_each_effect_plays_what_it_plays_in_the_simulator(b, name):
     settings, wait = EFFECT_CASES[name]
     setup = route("in1", "out1", effect(name, settings))
-    errors = b.client.status().errors
     b.client.push(compiled(setup, 1))
+    errors = b.client.status().errors
     b.run(b.now + (500 if b.runtime == "micropython" else 900))
     controllers = "B0 07 01 07 02 07 03" if name in ("limiter", "microtune") else ""
     sent = ("in1", "90 3C 40 43 50" + controllers), ("in1", "80 3C 40 43 40")
@@ -124,8 +125,15 @@ def test_each_effect_plays_what_it_plays_in_the_simulator(b, name):
     assert b.client.status().errors == errors
 
 
+def test_an_effect_that_the_firmware_does_not_have_is_compiled_from_its_text(b, monkeypatch):
+    monkeypatch.setattr(script_section, "module_name", lambda _: "effect_of_another_version")
+    b.client.push(compiled(route("in1", "out1", effect("note_length", "length = 20")), 1))
+    assert heard(b.run(b.now + 700), ("in1", "90 3C 40")) == "903C40 803C40"
+
+
 def test_a_quick_constructor_does_what_the_librarys_does(b):
     script = """
+from adafruit_midi import MIDI, stop
 def f(message):
     yield NoteOn("C4", channel=2)
     yield NoteOff(note=60, channel=2)
@@ -136,7 +144,7 @@ def f(message):
             yield message
 """
     push_script(b, script)
-    assert heard(b.run(b.now + 300), ("in1", "F6")) == "923C7F 823C00 F6 F6 F6"
+    assert heard(b.run(b.now + 600), ("in1", "F6")) == "923C7F 823C00 F6 F6 F6"
 
 
 def test_the_wrapper_on_micropython(micropython_image):

@@ -32,6 +32,14 @@ def send_counted(source: Source, outputs: Ports, event: Event) -> None:
     send(source, outputs, event)
 
 
+def _set_aside(size: int) -> list[None]:
+    """A list, since `clear` gives its memory back for sure."""
+    try:
+        return [None] * (size >> 2)
+    except MemoryError:
+        return []
+
+
 class Device:
     """`identity` has `board`, `runtime` and `serial`. A back end calls `heed` and obeys `restart_into`."""
 
@@ -118,15 +126,12 @@ class Device:
         return bool(self._runner and self._runner.has_more_to_play())
 
     def _load_scripts(self) -> None:
-        gc.collect()
         try:
-            room = bytearray(_ROOM_FOR_GARBAGE)  # or the imports would leave only small gaps
+            room = _set_aside(_ROOM_FOR_GARBAGE)  # or the imports would leave only small gaps
             from fivepin_firmware.scripting.runner import Runner  # only now: it takes much RAM
 
             self.tidy_heap = self.new_heap_tidier()
-            del room
-            gc.collect()
-            self._runner = Runner(self)
+            self._runner = Runner(self, room)
             self._work = self._runner.work
         except MemoryError:
             self.record_error("there is not enough memory for scripts, so they are off")

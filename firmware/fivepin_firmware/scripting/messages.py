@@ -50,12 +50,7 @@ def _quicken(kind: Any, default_velocity: int) -> None:
     """The library's constructor makes five further calls, which on a board are most of a script's time."""
 
     def quick(self: Any, note: Any, velocity: Any = default_velocity, *, channel: Any = None) -> None:
-        if (
-            type(note) is int
-            and type(velocity) is int
-            and not (note | velocity) >> 7
-            and type(self) in _NOTES
-        ):
+        if type(note) is int and type(velocity) is int and not (note | velocity) >> 7:
             if channel is None or (type(channel) is int and not channel >> 4):
                 self.note = note
                 self.velocity = velocity
@@ -75,11 +70,14 @@ if sys.implementation.name != "cpython":
     _quicken(NoteOff, 0)
 
 
-def make_spare_notes() -> None:
+def make_spare_notes(channel: int) -> None:
     """Making a message is slow, so that is done between calls. A script may keep it: each is used once."""
     for which in range(2):
         if not _spares[which]:
-            _spares[which] = _NOTES[which](0)
+            try:
+                _spares[which] = _NOTES[which](0, 0, channel=channel)
+            except MemoryError:
+                return  # the next call will meet it too, and its script takes the blame
 
 
 def to_message(event: int) -> Any:
@@ -94,7 +92,8 @@ def to_message(event: int) -> Any:
     _spares[which] = None
     message.note = event >> 8 & 0x7F
     message.velocity = event >> 16
-    message._channel = event & 15
+    if message._channel != event & 15:  # setting an attribute of these classes is slow
+        message._channel = event & 15
     return message
 
 
@@ -107,11 +106,20 @@ def _to_other_message(event: int) -> Any:
     return kind.from_bytes(wire) if kind else SystemCommon(wire[: message_length(status)])
 
 
+def is_memory_ample() -> bool:
+    """A quick look, and only if that says no, a slow one that does not count garbage as used."""
+    free = getattr(gc, "mem_free", None)  # CPython has none
+    if free and free() <= _AMPLE_BYTES:
+        gc.collect()
+    return not free or bool(free() > _AMPLE_BYTES)
+
+
 def import_usual_classes() -> None:
     """An import would hold the first such message up for some 30 ms, but each takes over 1 kB."""
     for status in midi.CONTROLLER, midi.BEND, midi.CHANNEL_PRESSURE, midi.START:
-        if hasattr(gc, "mem_free") and gc.mem_free() > _AMPLE_BYTES:
-            _class_of(status)
+        if not is_memory_ample():
+            return
+        _class_of(status)
 
 
 def _class_of(status: int) -> Any:

@@ -28,7 +28,8 @@ _HUNG = "%s:%s hung or recursed without end; scripts are off until a setup is pu
 class Runner:
     """It calls the engine through `device`: on a board this is a module apart, and must not hold a copy."""
 
-    def __init__(self, device: Any) -> None:
+    def __init__(self, device: Any, room: list[None]) -> None:
+        """`room` is memory that was set aside in one piece, and is given back once the imports are done."""
         self._device = device
         self._box: Box = device.engine.box
         self._agenda: Agenda = device.agenda
@@ -36,16 +37,16 @@ class Runner:
         self._owing: list[Slot] = []
         self._due_slot = self._slots[0]  # the one with the soonest timer
         self._preset = self._box.preset.number  # as far as the inbox has been read
-        self._shelf = shelf = Shelf(device.store, device.watch_script)
-        for number, listed in enumerate(shelf.functions, 1):
-            if number == device.hung_script:
-                device.record_error(_HUNG % (listed[0], listed[1]))
-            elif listed[0] not in shelf.code and not device.hung_script:
-                self._compile(number, listed[0])
+        self._shelf = shelf = Shelf(device.store, device.watch_script, room)
+        room.clear()
+        if 0 < device.hung_script <= len(shelf.functions):
+            listed = shelf.functions[device.hung_script - 1]
+            device.record_error(_HUNG % (listed[0], listed[1]))
         self._follow_preset(self._preset)
-        gc.collect()
+        if not device.hung_script:
+            shelf.compile_ahead()
         import_usual_classes()
-        make_spare_notes()
+        make_spare_notes(0)
         gc.collect()
         open_agenda(self._agenda, self._box, device.upkeep_lag)
         self._finish()
@@ -74,7 +75,7 @@ class Runner:
 
     def _finish(self) -> None:
         """What can wait until the answer has left."""
-        make_spare_notes()
+        make_spare_notes(self._agenda.event & 15)
         self._device.tidy_heap(end_job(self._agenda, len(self._owing), self._soonest_timer()))
 
     def _soonest_timer(self) -> int:
@@ -110,7 +111,7 @@ class Runner:
 
     def _resume(self) -> None:
         slot = self._due_slot
-        if call := slot.script.timers.take_due(self._box.now):
+        if slot.script and slot.script.timers and (call := slot.script.timers.take_due(self._box.now)):
             self._call(slot, Script.resume, call)
 
     def _pay(self) -> None:
@@ -141,21 +142,31 @@ class Runner:
     def _follow_preset(self, preset: int) -> None:
         tables = self._box.preset.tables
         row = Preset.at(tables, Head.at(tables, 0).presets[preset])
+        changed = []
         for index, slot in enumerate(self._slots):
             number, outputs = row.scripts[2 * index], row.scripts[2 * index + 1]
             if number != slot.number or outputs != slot.outputs:
                 self._switch_off(slot)
                 slot.number, slot.outputs = number, outputs
-                if number and (code := self._shelf.code.get(self._shelf.functions[number - 1][0])):
-                    slot.script = self._shelf.new_script(number, self._now, self._own_tick_us)
-                    self._call(slot, Script.load, code)
-            for feeder in (
-                slot.feeders()
-            ):  # with `keep_notes` they were not released, but their keys may not come up here
+                changed.append(slot)
+            # With `keep_notes` a feeder is not released when its routes change, but its keys go up elsewhere.
+            for feeder in slot.feeders():
                 if self._signature(preset, feeder) != self._signature(self._preset, feeder):
                     slot.let_go(feeder)
                     self._owing.append(slot)
         self._preset = preset
+        for slot in changed:
+            if slot.number and not self._device.hung_script:
+                self._load(slot)
+
+    def _load(self, slot: Slot) -> None:
+        try:
+            code = self._shelf.code_of(slot.number, [each.number for each in self._slots])
+            slot.script = self._shelf.new_script(slot.number, self._now, self._own_tick_us)
+        except Exception as error:
+            self._report(slot.number, error, "switched off")
+        else:
+            self._call(slot, Script.load, code)
 
     def _signature(self, preset: int, feeder: int) -> int:
         tables = self._box.preset.tables
@@ -179,12 +190,6 @@ class Runner:
         slot.held.clear()
         slot.owed.clear()
 
-    def _compile(self, number: int, file: str) -> None:
-        try:
-            self._shelf.compile(file)
-        except Exception as error:
-            self._report(number, error)
-
     def _call(self, slot: Slot, method: Any, argument: Any) -> bool:
         """Runs the script's own code and sends what it makes. False if the script has failed."""
         script, device = slot.script, self._device
@@ -194,10 +199,7 @@ class Runner:
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            script.forget()  # it may have taken all memory
-            device.watch_script(0)
-            self._report(slot.number, error)
-            self._switch_off(slot)
+            self._fail(slot, error)
             return False
         for result in () if slot.muted else script.made:
             if type(result) is int:
@@ -210,13 +212,24 @@ class Runner:
         while script.made:
             script.made.pop()  # unlike `clear`, this keeps the list's memory
         if script.timers and script.timers.count > MOST_WAITING and not slot.muted:
-            file = self._shelf.functions[slot.number - 1][0]
+            file = self._shelf.file_of(slot.number)
             device.record_error(
                 "%s: more than %d calls waited, so its notes were ended" % (file, MOST_WAITING)
             )
             self._silence(slot)
         return True
 
-    def _report(self, number: int, error: BaseException) -> None:
+    def _fail(self, slot: Slot, error: BaseException) -> None:
+        """Calls that wait take memory, so running out of it while some do is overload, and not a fault."""
+        script = slot.script
+        is_overload = type(error) is MemoryError and script.timers and script.timers.have_an_end()
+        script.forget()  # it may have taken all memory
+        self._device.watch_script(0)
+        self._report(slot.number, error, "started anew" if is_overload else "switched off")
+        self._switch_off(slot)
+        if is_overload:
+            self._load(slot)
+
+    def _report(self, number: int, error: BaseException, result: str) -> None:
         gc.collect()
-        self._device.record_error(explain(error, self._shelf.functions[number - 1][0]) + " (switched off)")
+        self._device.record_error("%s (%s)" % (explain(error, self._shelf.file_of(number)), result))

@@ -31,13 +31,20 @@ class Script:
         self._parameters = parameters
         self._channel = 0  # of the last channel message
 
-    def load(self, code: list[Any]) -> None:
-        for piece in code:
-            exec(piece, self._names)
+    def load(self, code: Any) -> None:
+        if isinstance(code, str):
+            names, self._names = self._names, __import__(code).__dict__
+            del sys.modules[code]  # so that the next route gets a copy of its own
+            self._names.update(names)
+        else:
+            for piece in code:
+                exec(piece, self._names)
         self._function = self._names[self._function]
         self.start_over(None)
 
     def forget(self) -> None:
+        if self.timers:
+            self.timers.forget()
         self.timers = self._function = None
         self._names.clear()
 

@@ -82,6 +82,12 @@ class Timers:
                 next(call.generator)
                 self.put_aside(call, Wait(0, 0))
 
+    def forget(self) -> None:
+        """One by one, or a stray pointer to one call would keep the whole chain in memory."""
+        self._wake(-1, 0)
+        while self._by_time:
+            self._take_first().generator = None
+
     def put_aside(self, call: Call, asked: Wait) -> None:
         """Times count from when the call was due, so that lateness does not add up."""
         clock = self.clock

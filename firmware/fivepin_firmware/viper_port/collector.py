@@ -25,11 +25,12 @@ _RAM = const(0x20000000)
 _FREE = const(0)
 _HEAD = const(1)
 _TAIL = const(2)
-_MOST_ROOTS = const(128)
+_MOST_ROOTS = const(192)
 _RESERVE = const(16)  # places, so 1 KiB: enough for most calls
 _ROOMY = const(6)
 _LEAST_FREE = const(36)
-_WORTH_OF_FREE = const(3)
+_AMPLE = const(128)
+_WORTH_OF_FREE = const(6)
 
 
 class Area(Record):
@@ -62,6 +63,7 @@ class Nursery(Record):
     area: Link[Area]
     first: int
     places: int  # 0 while there is none
+    is_tight: bool
     reached: int
     nearly_full_at: int
     full_at: int
@@ -101,10 +103,13 @@ def _state_at(area: Area, address: int) -> int:
 
 @micropython.viper
 def _steer_allocator(nursery: Nursery) -> None:
-    """On to the next roomy gap. From a small one it would have to search further for each larger block."""
+    """On to the next roomy gap, since from a small one it searches further for each larger block.
+
+    If room is short it starts from the beginning instead, which packs what survives and keeps the end free.
+    """
     at = nursery.reached
     run = 0
-    while run < _ROOMY and at < nursery.full_at:
+    while run < _ROOMY and at < nursery.full_at and not nursery.is_tight:
         if _place(nursery.area, at + run):
             at += run + 1
             run = 0
@@ -115,30 +120,32 @@ def _steer_allocator(nursery: Nursery) -> None:
 
 
 @micropython.viper
-def _set_marks(nursery: Nursery) -> bool:
-    """Where it will count as nearly full, and as full. False if it is too full to be of use."""
+def _start_filling(nursery: Nursery) -> bool:
+    """Sets the places at which it counts as nearly full, and as full. False if it has little room."""
     free = 0
     at = nursery.first + nursery.places
-    while at > nursery.first and free < _LEAST_FREE:
+    nursery.reached = nursery.first
+    nursery.nearly_full_at = nursery.first
+    nursery.full_at = nursery.first
+    while at > nursery.first and free < _AMPLE:
         at -= 1
         if not _place(nursery.area, at):
             free += 1
             if free == _RESERVE:
                 nursery.full_at = at
+                nursery.nearly_full_at = at
             if free == 2 * _RESERVE:
                 nursery.nearly_full_at = at
-    if free < _LEAST_FREE:
-        nursery.places = 0
-        return False
-    nursery.reached = nursery.first
+    nursery.is_tight = free < _AMPLE
     _steer_allocator(nursery)
-    return True
+    return free >= _LEAST_FREE
 
 
 @micropython.viper
 def _choose_nursery(nursery: Nursery) -> bool:
-    """The stretch with the best sum: free memory counts for it, and what is in use against it."""
-    best = 0
+    """Takes the stretch with the best sum of free memory for it and the rest against, if one will do."""
+    least = _WORTH_OF_FREE * (_LEAST_FREE >> 1)
+    best = least
     score = 0
     first = 0
     for pair in range(nursery.area.places >> 1):
@@ -151,7 +158,7 @@ def _choose_nursery(nursery: Nursery) -> bool:
             best = score
             nursery.first = first
             nursery.places = at + 2 - first
-    return _set_marks(nursery)
+    return best > least and _start_filling(nursery)
 
 
 @micropython.viper
@@ -159,7 +166,12 @@ def _is_due(nursery: Nursery, quiet: bool) -> bool:
     if not nursery.places:
         return True
     _steer_allocator(nursery)
-    return nursery.reached >= (nursery.nearly_full_at if quiet else nursery.full_at)
+    mark = nursery.nearly_full_at if quiet else nursery.full_at
+    return (
+        nursery.reached >= mark
+        or _place(nursery.area, mark) != 0
+        or _place(nursery.area, nursery.full_at) != 0
+    )
 
 
 @micropython.viper
@@ -211,8 +223,6 @@ def _find_roots(nursery: Nursery, low: int, high: int) -> bool:
                     return False
                 roots.words[count] = word
                 count += 1
-    for index in range(count, _MOST_ROOTS):
-        roots.words[index] = 0
     return True
 
 
@@ -258,6 +268,8 @@ def _show_nursery(nursery: Nursery) -> None:
 def _show_whole_heap(nursery: Nursery) -> None:
     if nursery.is_shown:
         _move_view(nursery.area, -nursery.first, nursery.all_places, nursery.last_used)
+    for index in range(_MOST_ROOTS):
+        record_at(WordsAt, nursery.roots).words[index] = 0
 
 
 def _collect(nursery: Nursery, roots: bytearray) -> None:
@@ -286,11 +298,17 @@ class Collector:
             heap_lock()  # so that the next frame is on the stack, and no finaliser frees a hidden block
             _collect(nursery, self._roots)
             heap_unlock()
-            if _set_marks(nursery):
+            if _start_filling(nursery):
                 return
         if _choose_nursery(nursery):
+            self._make_room_for_roots()
+
+    def _make_room_for_roots(self) -> None:
+        try:
             self._roots = bytearray(4 * _MOST_ROOTS)
-            nursery.roots_owner, nursery.roots = id(self._roots), addressof(self._roots)
+        except MemoryError:
+            return  # so it cannot be shown, and the runtime is left to itself
+        self._nursery.roots_owner, self._nursery.roots = id(self._roots), addressof(self._roots)
 
 
 def heap_tidier(spared: bytearray) -> Any:

@@ -111,6 +111,9 @@ class Firmware:
     def _play(self) -> None:
         box = self._engine.box
         self._run_loop()
+        if box.work.chores == Chore.SCRIPTS:  # the short way, since a message waits
+            self._device.run_scripts()
+            return
         if box.work.chores & Chore.REQUEST:
             if self._server.answer_allocates():
                 self._server.answer()

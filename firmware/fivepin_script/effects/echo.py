@@ -12,7 +12,7 @@ feedback = number(70, 5, 100, unit="%", help="Each echo's velocity, of the one b
 gate = number(50, 5, 100, unit="%", help="How much of the delay an echo lasts")
 shift = number(0, -24, 24, unit="semitones", help="How far each echo moves")
 
-MOST_ECHOING = 32  # further notes play without an echo
+MOST_ECHOING = 24  # further notes play without an echo
 
 sounding: dict[tuple[int, int], NoteOn] = {}  # for each key, the note-on that sounds there
 held: set[tuple[int, int]] = set()

@@ -21,7 +21,7 @@ def humanize(message: MIDIMessage) -> Messages:
         return
     key = message.channel, message.note
     if isinstance(message, NoteOn):
-        message.velocity = min(127, max(1, message.velocity + random.randint(-velocity, velocity)))
+        message.velocity = varied(message.velocity)
     last[key] = message
     try:
         clock = yield wait(0)
@@ -33,3 +33,8 @@ def humanize(message: MIDIMessage) -> Messages:
         if isinstance(message, NoteOff) and last.get(key) is message:
             del last[key]
             lateness.pop(key, None)
+
+
+def varied(struck: int) -> int:
+    struck += random.randint(-velocity, velocity)
+    return min(127, max(1, struck))

@@ -41,17 +41,11 @@ wheel = 8192
 
 def microtune(message: MIDIMessage) -> Messages:
     global wheel
-    if isinstance(message, (NoteOn, NoteOff)):
-        for voice, key in list(sounding.items()):
-            if key.note == message.note and key.channel == message.channel:
-                yield end(voice, message.velocity if isinstance(message, NoteOff) else 64)
-        if isinstance(message, NoteOn):
-            voice = min(channels(), key=lambda each: (each in sounding, used.index(each)))
-            if voice in sounding:
-                yield end(voice, 64)
-            sounding[touch(voice)] = message
-            yield bend(voice)
-            yield NoteOn(message.note, message.velocity, channel=voice)
+    if isinstance(message, NoteOn):
+        yield from lift(message, 64)
+        yield from strike(message)
+    elif isinstance(message, NoteOff):
+        yield from lift(message, message.velocity)
     elif isinstance(message, PitchBend):
         wheel = message.pitch_bend
         for voice in sounding:
@@ -62,6 +56,21 @@ def microtune(message: MIDIMessage) -> Messages:
         channels()
         for message.channel in used:  # also those no longer in use, where a pedal may be down
             yield message
+
+
+def strike(key: NoteOn) -> Messages:
+    voice = min(channels(), key=lambda each: (each in sounding, used.index(each)))
+    if voice in sounding:
+        yield end(voice, 64)
+    sounding[touch(voice)] = key
+    yield bend(voice)
+    yield NoteOn(key.note, key.velocity, channel=voice)
+
+
+def lift(key: MIDIMessage, velocity: int) -> Messages:
+    for voice, struck in list(sounding.items()):
+        if struck.note == key.note and struck.channel == key.channel:
+            yield end(voice, velocity)
 
 
 def channels() -> list[int]:

@@ -8,6 +8,9 @@ import fivepin_script
 from fivepin.image.bytecode import cross_compile, for_runtime
 from fivepin.image.linker import link, linked
 from fivepin.image.native import compile_native
+from fivepin.image.short_names import shorten_names
+from fivepin.setup.script_effects import effects
+from fivepin.setup.script_section import module_name, text_to_compile
 from fivepin_firmware.version import VERSION
 
 WRAPPER_FILE = "fivepin_midi.py"
@@ -17,6 +20,19 @@ _ON_DEMAND = {
     "scripting.timers": ["Timers", *_TIMERS],
     "viper_port.collector": ["heap_tidier"],
 }
+_NAMES_THAT_SCRIPTS_USE = ("self", "time", "percent", "note", "velocity", "channel", "_channel")
+# The library's `MIDI` class takes over 2 kB, and scripts have no use for it, so it is loaded on demand.
+_LAZY_PACKAGE = """
+from .midi_message import MIDIMessage
+
+def __getattr__(name):
+    is_own = name in ("MIDI", "__version__")
+    try:
+        module = __import__(__name__ + "." + ("_port" if is_own else name), None, None, True)
+    except ImportError:
+        raise AttributeError(name)
+    return getattr(module, name) if is_own else module
+"""
 _LIBRARY = "adafruit_midi"
 _DISTRIBUTION = "adafruit-circuitpython-midi"
 
@@ -39,10 +55,18 @@ def _compiled_modules(runtime: str) -> dict[str, bytes]:
     for name, exports in _ON_DEMAND.items():
         if viper or not name.startswith("viper_port"):
             path = f"lib/fivepin_firmware/{name.replace('.', '/')}.mpy"
-            modules[path] = compile_native(linked(name, exports, viper), f"{name}.py", lean=True)[0]
+            module = shorten_names(linked(name, exports, viper), _NAMES_THAT_SCRIPTS_USE)
+            modules[path] = compile_native(module, f"{name}.py", lean=True)[0]
     for file in sorted(resources.files(_LIBRARY).iterdir(), key=lambda each: each.name):
         if file.name.endswith(".py"):
             sources[f"{_LIBRARY}/{file.name[:-3]}"] = _without_metadata(file.read_text(encoding="utf-8"))
+    if viper:
+        sources |= {
+            f"{_LIBRARY}/_port": sources[f"{_LIBRARY}/__init__"],
+            f"{_LIBRARY}/__init__": _LAZY_PACKAGE,
+        }
+    for script in (effect.script for effect in effects().values()):
+        modules[f"lib/{module_name(script)}.mpy"] = cross_compile(text_to_compile(script), script.file)
     return modules | {
         f"lib/{path}.mpy": cross_compile(source, path.rpartition("/")[2] + ".py", lean=True)
         for path, source in sources.items()

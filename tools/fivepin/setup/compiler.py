@@ -6,7 +6,7 @@ import zlib
 
 from fivepin.errors import FivepinError
 from fivepin.setup.model import Route, Setup
-from fivepin.setup.script_section import pack_scripts, unpack_scripts
+from fivepin.setup.script_section import pack_scripts, refuse_too_many_effects, unpack_scripts
 from fivepin.setup.tables import build_tables, default_presets
 from fivepin_firmware.control.compiled import (
     CHECKED_FROM,
@@ -59,6 +59,7 @@ def compile_setup(setup: Setup, pairs: int) -> bytes:
         dict.fromkeys(route.script for preset in setup.presets for route in preset.routes if route.script)
     )
     tables = build_tables(setup, pairs, scripts)
+    refuse_too_many_effects(scripts, pairs)
     script_section = pack_scripts(scripts)
     names = [preset.name for preset in setup.presets or default_presets(pairs)]
     annex = zlib.compress(json.dumps({"presets": names}).encode() + b"\n" + setup.file_bytes, 9)

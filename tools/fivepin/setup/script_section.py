@@ -3,24 +3,31 @@
 The index has "functions", each a file and a name, and "files", with each one's pieces: first line, offset in
 the texts, length. A board needs many times a text's size to compile it, so a file is cut between statements.
 
-Format 2 is for scripts that import `fivepin_script`. Such a file is in "parameters", with each parameter's
-name, words (null for the note values) and lowest number, and its functions have their codes as a third item.
-Its declarations are pieces with line 0, which the box does not compile.
+Format 2 is for scripts that import `fivepin_script`. Their declarations are pieces with line 0, which the box
+does not compile, and their functions have their parameters' codes as a third item. "declared" has, for each
+such file, the offset and length of more JSON in the texts, which takes RAM only while the script runs:
+
+- each parameter's name, words (null for the note values) and lowest number;
+- for an effect, the module under which firmware has it ready compiled. Other firmware compiles its text.
 """
 
 import ast
 import json
 import struct
 import warnings
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
+from fivepin.errors import FivepinError
 from fivepin.setup.model import EFFECT_PREFIX, Script
 from fivepin.setup.script_declarations import declarations_in
 from fivepin.setup.script_effects import parameters_of, settings_of
 
 _PIECE_BYTES = 400
+_MOST_PAIRS_WITH_ROOM = 4
+_MOST_EFFECTS_WITHOUT_ROOM = 5  # the names and the library classes of each stay in RAM
 
 
 def scripts_need_format_2(scripts: Iterable[Script]) -> bool:
@@ -28,26 +35,33 @@ def scripts_need_format_2(scripts: Iterable[Script]) -> bool:
     return any(declarations_in(script.text).uses_module for script in scripts)
 
 
+def refuse_too_many_effects(scripts: Iterable[Script], pairs: int) -> None:
+    used = sorted({script.effect for script in scripts if script.effect})
+    if pairs > _MOST_PAIRS_WITH_ROOM and len(used) > _MOST_EFFECTS_WITHOUT_ROOM:
+        raise FivepinError(
+            f"the setup uses {len(used)} different effects ({', '.join(used)}), and a board with "
+            f"{pairs} pairs of ports has memory for {_MOST_EFFECTS_WITHOUT_ROOM}: do without some"
+        )
+
+
 def pack_scripts(scripts: Sequence[Script]) -> bytes:
     if not scripts:
         return b""
     texts = bytearray()
     files: dict[str, list[tuple[int, int, int]]] = {}
-    for file, script in {script.file: script for script in scripts}.items():
+    by_file = {script.file: script for script in scripts}
+    for file, script in by_file.items():
         for line, piece in _pieces(script.text):
             if line or not script.effect:  # only `pull` needs the rest, and it leaves effects out
                 files.setdefault(file, []).append((line, len(texts), len(piece)))
                 texts += piece
     listed: dict[str, Any] = {"functions": list(map(_function, scripts)), "files": files}
-    if newer := [script for script in scripts if scripts_need_format_2([script])]:
-        listed["parameters"] = {
-            script.file: [
-                (each.name, None if each.kind == "duration" else each.words, each.low)
-                for each in parameters_of(script)
-            ]
-            for script in newer
-        }
-    index = json.dumps(listed, ensure_ascii=False, separators=(",", ":")).encode()
+    for file, script in by_file.items():
+        if scripts_need_format_2([script]):
+            declared = _json(_declared(script))
+            listed.setdefault("declared", {})[file] = len(texts), len(declared)
+            texts += declared
+    index = _json(listed)
     return struct.pack("<I", len(index)) + index + texts
 
 
@@ -62,6 +76,29 @@ def unpack_scripts(section: bytes) -> dict[str, str]:
         for file, pieces in json.loads(section[4:texts_at])["files"].items()
         if not file.startswith(EFFECT_PREFIX)
     }
+
+
+def module_name(effect: Script) -> str:
+    return f"effect_{zlib.crc32(effect.text.encode()):08x}"
+
+
+def text_to_compile(script: Script) -> str:
+    """With empty lines in place of its declarations."""
+    return "".join(
+        (piece if line else b"\n" * piece.count(b"\n")).decode() for line, piece in _pieces(script.text)
+    )
+
+
+def _json(content: Any) -> bytes:
+    return json.dumps(content, ensure_ascii=False, separators=(",", ":")).encode()
+
+
+def _declared(script: Script) -> list[Any]:
+    parameters = [
+        (each.name, None if each.kind == "duration" else each.words, each.low)
+        for each in parameters_of(script)
+    ]
+    return [parameters, module_name(script) if script.effect else None]
 
 
 def _function(script: Script) -> list[Any]:
