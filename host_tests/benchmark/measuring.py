@@ -4,6 +4,7 @@ from statistics import median, quantiles
 
 from support.bench import decode, route
 from support.latency import bridge_delays, bridged, clock_delays, computer_delays, delays, play, saturate
+from support.script_loads import ARPEGGIO, FIFTH, arpeggio_errors, beside_a_plain_route, scripted_delays
 
 _KEEPING_UP_US = 10_000
 _LOST_AFTER_US = 50_000  # a garbled message can equal one that was sent at quite another time
@@ -102,10 +103,20 @@ def target_cases(box):
             900,
             1000,
         )
+    for board in ("pico-4x4", "pico-8x8"):
+        with box(beside_a_plain_route('script = "s.py:f"'), board, scripts={"s.py": FIFTH}) as b:
+            yield (
+                f"A one-line script that makes garbage, on `{board}`",
+                scripted_delays(b, 300, 5),
+                2000,
+                8000,
+            )
 
 
 def other_cases(box):
     """Yields the name and the figures of what has no row among the targets."""
+    with box(ARPEGGIO) as b:
+        yield "Error of an arpeggio's steps", arpeggio_errors(b, 3000)
     with box("".join(route(f"in{n}", f"out{n} usb{n}", "notes = [0, 126]") for n in range(1, 5))) as b:
         b.run(saturate(b, 4, 200) + 5)
         yield "DIN to DIN, four inputs saturated, routes with a note range", bridge_delays(b, 4, "out")

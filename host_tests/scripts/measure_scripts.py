@@ -67,13 +67,13 @@ def measure_plain(bench):
         print(f"    full rate to {output}: {summary(delays(bench, 'in1', output))}")
 
 
-def measure_script(bench, name, count=300):
-    """Closely enough that some notes meet a collection."""
+def measure_script(bench, name, every, count=300):
     keys, script, made = SCRIPTS[name]
     has_more_ports = bench.board.pairs > 1
     free = load(bench, beside_a_plain_route(keys) if has_more_ports else route("in1", "out1", keys), s=script)
-    every = (5 if made == 1 else 8) * (2 if bench.runtime == "circuitpython" else 1)
-    print(f"  {name}: {free} bytes free; {summary(scripted_delays(bench, count, every, made))}", flush=True)
+    every *= 2 if bench.runtime == "circuitpython" else 1
+    waits = scripted_delays(bench, count, every, made)
+    print(f"  {name}, every {every} ms: {free} bytes free; {summary(waits)}", flush=True)
     if has_more_ports:
         for output, waits in zip(("DIN", "USB"), plain_delays(bench), strict=True):
             print(f"    plain route to {output}: {summary(waits)}")
@@ -91,6 +91,8 @@ if __name__ == "__main__":
             box = Box(Path(folder), None, *BOXES[key])
             with box.rig:
                 measure_plain(box)
-                for each in SCRIPTS:
-                    measure_script(box, each)
+                for each, (_, _, made) in SCRIPTS.items():
+                    measure_script(box, each, 5 if made == 1 else 8)
+                if box.board.pairs > 1:
+                    measure_script(box, "fifth", 3)  # so that a note meets each collection
                 measure_arpeggio(box)

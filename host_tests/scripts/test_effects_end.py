@@ -1,6 +1,7 @@
 """Whatever an effect starts, it ends: random playing, with every way in which playing can be cut short."""
 
 import random
+from unittest import mock
 
 import pytest
 
@@ -10,6 +11,7 @@ from support.script_setups import effect, set_parameter
 from support.sim_bench import SimBench, presets
 
 SOURCES = ("in1", "in2", "usb1")
+FAULT = "a fault that the test has made"
 LONGEST_MS = 60
 LONGEST_TAIL_MS = 17 * 125 + 400  # echoes a sixteenth apart, and the wait for a clock that has gone
 FREE_CONTROLLER = 20  # for the LFO, which could otherwise press a pedal
@@ -42,7 +44,7 @@ class Stage:
             d=route(everyone, "out1", one + "\ntranspose = 3"),
             e=route(everyone, "out1"),
         )
-        self.bench = SimBench(dice.choice(["", KEEP_NOTES]) + setup)
+        self.bench = SimBench(setup)
         self.down = {source: set() for source in SOURCES}  # the message that lets each thing go
 
     def send(self, source, message):
@@ -90,11 +92,18 @@ class Stage:
         for held in self.down.values():
             held.clear()
 
+    def fail(self, source):
+        """The next message that the effect makes within a while raises an error."""
+        with mock.patch("fivepin_firmware.scripting.script.from_message", side_effect=ValueError(FAULT)):
+            self.press(source)
+            self.bench.run(self.bench.now + 30)
+
     def play(self):
         usual = [self.press, self.lift] * 6 + [self.clock, self.turn_a_knob] * 2 + [self.pedal, self.bend]
+        cuts = [self.pull_cable, self.change_preset] * 3 + [self.panic, self.fail]
         for _ in range(self.dice.randrange(5, 40)):
-            rare = self.dice.random() < 0.06
-            action = self.dice.choice([self.pull_cable, self.change_preset, self.panic] if rare else usual)
+            rare = self.dice.random() < 0.1
+            action = self.dice.choice(cuts if rare else usual)
             action(self.dice.choice(SOURCES))
             self.bench.run(self.bench.now + self.dice.choice([0, 1, 5, 30]))
 
@@ -110,9 +119,6 @@ class Stage:
         self.bench.run(self.bench.now + 20).settle(within=LONGEST_TAIL_MS)
 
 
-KEEP_NOTES = ""
-
-
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("name", effects())
 def test_nothing_is_left_sounding(name, seed):
@@ -125,5 +131,5 @@ def test_nothing_is_left_sounding(name, seed):
         assert not {
             each for each in left if name != "microtune" or each[0] != "E"
         }  # its bends are the tuning
-    assert not b.client.last_error()
+    assert not b.client.last_error() or FAULT in b.client.last_error()
     assert name == "chance" or any(message[0] == "9" for message in b.messages("out1"))

@@ -13,7 +13,7 @@ PARAMETER_SET = const(0x7F)  # the low byte of an event in the scripts' inbox; n
 
 @inline
 def parameter_event(index: int, code: int) -> int:
-    """What a control posts to a script's slot, in place of a message, to set a parameter.
+    """What a control gives `tell_script`, in place of a message, to set a parameter of the script in a slot.
 
     `index` is the parameter's place among the file's declarations, from 0. `code` is an entry of the table
     that `Parameter.control_table` (in `fivepin.setup.script_parameters`) makes on the computer.

@@ -199,7 +199,7 @@ class Runner:
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            self._fail(slot, error)
+            self._fail(slot, error, method is not Script.load)
             return False
         for result in () if slot.muted else script.made:
             if type(result) is int:
@@ -219,10 +219,10 @@ class Runner:
             self._silence(slot)
         return True
 
-    def _fail(self, slot: Slot, error: BaseException) -> None:
+    def _fail(self, slot: Slot, error: BaseException, has_loaded: bool) -> None:
         """Calls that wait take memory, so running out of it while some do is overload, and not a fault."""
         script = slot.script
-        is_overload = type(error) is MemoryError and script.timers and script.timers.have_an_end()
+        is_overload = type(error) is MemoryError and has_loaded and script.timers and script.timers.count
         script.forget()  # it may have taken all memory
         self._device.watch_script(0)
         self._report(slot.number, error, "started anew" if is_overload else "switched off")

@@ -27,10 +27,10 @@ _HEAD = const(1)
 _TAIL = const(2)
 _MOST_ROOTS = const(192)
 _RESERVE = const(16)  # places, so 1 KiB: enough for most calls
-_ROOMY = const(6)
-_LEAST_FREE = const(36)
-_AMPLE = const(128)
-_WORTH_OF_FREE = const(6)
+_ROOMY = const(6)  # free places in a row
+_LEAST_FREE = const(36)  # with fewer free places, it looks for a better nursery
+_AMPLE = const(128)  # with fewer, it uses every gap
+_WORTH_OF_FREE = const(6)  # how many used places it takes into the nursery to gain a free one
 
 
 class Area(Record):
