@@ -7,6 +7,7 @@ PROTOCOL_VERSION = const(1)
 REPLY = const(0x40)  # added to the command in its answer
 NUMBER_BYTES = const(5)
 CHUNK_BYTES = const(256)  # of a setup, in one WRITE or READ
+MOST_TRIED_BYTES = const(16 * 1024)
 EVENTS_PER_BATCH = const(32)  # in one reply to MONITOR
 EVENTS_PER_SEND = const(16)
 WATCHED_OUTPUT = const(32)  # added to an output's number in what the monitor reports
@@ -18,6 +19,7 @@ ASK_SOURCE = const(0x03)
 ASK_OUTPUT = const(0x04)
 ASK_ERROR = const(0x05)
 ASK_MEMORY = const(0x06)
+ASK_LOOPS = const(0x07)
 DO_PRESET = const(0x10)
 DO_TEMPO = const(0x11)
 DO_START = const(0x12)
@@ -29,6 +31,7 @@ SETUP_BEGIN = const(0x20)
 SETUP_WRITE = const(0x21)
 SETUP_COMMIT = const(0x22)
 SETUP_READ = const(0x23)
+SETUP_TRY = const(0x24)
 DO_MONITOR = const(0x30)
 DO_SEND = const(0x31)
 DO_CONSOLE = const(0x3D)
@@ -64,6 +67,8 @@ REASONS = (
     "sysex_cut",  # a SysEx that stalled or could not be kept
     "not_owner",  # clock, Stop or time code from a source that does not drive the output
     "no_computer",  # nobody was reading
+    "protected",  # a pedal-up or All Notes Off that would have cut another source's notes
+    "loop",  # it was going round a loop
 )
 NO_STATUS = const(0)
 UNDEFINED = const(1)
@@ -78,4 +83,6 @@ NO_MEMORY = const(9)
 SYSEX_CUT = const(10)
 NOT_OWNER = const(11)
 NO_COMPUTER = const(12)
-REASON_COUNT = const(13)
+PROTECTED = const(13)
+LOOP = const(14)
+REASON_COUNT = const(15)

@@ -10,6 +10,6 @@ def sim():
     return SimBench
 
 
-@pytest.fixture(params=["sim", "box"], ids=["sim", "rig"])
+@pytest.fixture(params=["sim", pytest.param("box", marks=pytest.mark.slow)], ids=["sim", "rig"])
 def both(request):
     return request.getfixturevalue(request.param)

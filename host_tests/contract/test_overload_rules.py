@@ -73,9 +73,9 @@ def test_one_jam_leaves_memory_for_the_other_outputs(sim):
     b, played = sim(MERGE + route("in3 in4", "out2")), notes(0, 20)
     b.send("in2", sysex(9000))
     b.send("in1", "".join(sweep("C0") * 40), at=1)
-    for port in ("in3", "in4"):
-        b.send(port, "".join(played), at=2600)
-    assert sorted(b.settle().messages("out2")) == sorted(played * 2)
+    b.send("in3", "".join(played), at=2600)
+    b.send("in4", "".join(notes(1, 20)), at=2600)
+    assert sorted(b.settle().messages("out2")) == sorted(played + notes(1, 20))
 
 
 def test_a_record_of_notes_is_found_even_when_all_have_been_handed_out(sim):

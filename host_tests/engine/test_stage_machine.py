@@ -76,7 +76,7 @@ def test_nothing_is_lost_below_wire_capacity(script):
 @pytest.mark.parametrize(
     "module, name, fault, complaint",
     [
-        (undoing, "_held_by_another", lambda *_: True, "is left with"),
+        (undoing, "held_by_another", lambda *_: True, "is left with"),
         (backlog, "add_discards", lambda *_: None, "counted"),
         (transmitter, "refill", lambda *_: merger.Refill.IDLE, "never finished"),
     ],

@@ -6,8 +6,7 @@ from pathlib import Path
 from fivepin.data import data_path
 from fivepin.setup.compiler import compile_setup
 from fivepin.setup.reader import load_setup
-from fivepin_firmware.engine.mailbox import tell_script
-from fivepin_firmware.scripting.parameters import parameter_event
+from fivepin_firmware.engine.mailbox import parameter_event, tell_script
 
 EXAMPLES = data_path("examples") / "scripts"
 IMPORTS = "from adafruit_midi.note_on import NoteOn; from adafruit_midi.note_off import NoteOff\n"

@@ -1,9 +1,12 @@
 """One box, whatever it runs on: its engine, its saved setup and its record of errors."""
 
+from __future__ import annotations
+
 import gc
 from typing import Any
 
 from fivepin_firmware.control.store import SetupStore
+from fivepin_firmware.control.trial import Trial
 from fivepin_firmware.engine.assembly import Engine
 from fivepin_firmware.engine.box import Source
 from fivepin_firmware.engine.counts import count_message, trim
@@ -16,7 +19,13 @@ from fivepin_firmware.engine.presets import note_rejection
 from fivepin_firmware.engine.release import release
 from fivepin_firmware.engine.work import Chore, chore_done
 from fivepin_firmware.portable import const, micropython
-from fivepin_firmware.protocol import DONE, SETUP_OTHER_BOARD, SETUP_TOO_NEW
+from fivepin_firmware.protocol import (
+    DONE,
+    MOST_TRIED_BYTES,
+    SETUP_OTHER_BOARD,
+    SETUP_TOO_LARGE,
+    SETUP_TOO_NEW,
+)
 from fivepin_firmware.scripting.agenda import Agenda, next_job
 
 _ERROR_BYTES = const(240)
@@ -46,7 +55,9 @@ class Device:
     def __init__(self, engine: Engine, flash: Any, default_tables: Any, identity: dict[str, str]) -> None:
         self.engine = engine
         self.identity = identity
-        self.store = SetupStore(flash, engine.pairs)
+        self.flash_store = SetupStore(flash, engine.pairs)
+        self.store: Any = self.flash_store  # of the setup in use, which may be a trial
+        self.incoming: Any = self.flash_store
         self.tables = default_tables
         self.restarts = 0
         self.restart_into = 0  # DO_CONSOLE or DO_BOOTLOADER, once the reply has had time to leave
@@ -89,17 +100,29 @@ class Device:
 
     def begin_setup(self, size: int) -> int:
         """Scripts may have taken the memory that saving needs, and must not keep their successor out."""
+        self.incoming = self.flash_store
         try:
-            return self.store.begin(size)
+            return self.flash_store.begin(size)
         except MemoryError:
             self._drop_scripts()
             gc.collect()
             self.record_error("scripts were switched off to make room for a new setup")
-            return self.store.begin(size)
+            return self.flash_store.begin(size)
+
+    def begin_trial(self, size: int) -> int:
+        self.flash_store.cancel()
+        self.incoming = self.flash_store
+        try:
+            self.incoming = Trial(size, self.engine.pairs) if size <= MOST_TRIED_BYTES else self.incoming
+        except MemoryError:
+            pass
+        return SETUP_TOO_LARGE if self.incoming is self.flash_store else DONE
 
     def commit_setup(self) -> int:
-        result = self.store.commit()
+        incoming, self.incoming = self.incoming, self.flash_store
+        result: int = incoming.commit()
         if result == DONE:
+            self.store = incoming
             if self._runner:
                 self.last_error = b""  # the scripts that it may be about are gone
             self.hung_script = 0

@@ -6,7 +6,8 @@ from typing import Any
 
 from fivepin_firmware.engine.backlog import is_overloaded
 from fivepin_firmware.engine.box import Box
-from fivepin_firmware.engine.presets import choose_preset, note_rejection, preset_count
+from fivepin_firmware.engine.ports import Ports, includes
+from fivepin_firmware.engine.presets import choose_next_preset, note_rejection
 from fivepin_firmware.engine.release import panic
 from fivepin_firmware.engine.tempo import tap
 from fivepin_firmware.engine.ticks import Micros, after, reached
@@ -20,6 +21,7 @@ _GLOW_STEPS = const(16)
 _REJECTION_STEPS = const(5120)  # ten seconds
 _SLOW_BLINK = const(1 << 19)  # bits of the time: about 1 and 8 times a second
 _FAST_BLINK = const(1 << 16)
+_LOOP_BLINK = const(3 << 17)  # on, with a short gap twice a second
 
 
 class Button(Record):
@@ -48,6 +50,8 @@ class Panel(Record):
     lost: int  # a bit for each pair
     jammed: int
     active: int
+    looped: Ports  # the outputs by which loops have gone, as far as this round of the pairs has seen
+    was_looped: Ports
     rejection: int  # steps for which a setup that was turned down is still shown
     preset: Button
     tap: Button
@@ -94,8 +98,7 @@ def _is_pressed(button: Button, down: int) -> bool:
 def _read_buttons(box: Box, panel: Panel, down: int) -> None:
     pressed = _is_pressed(panel.preset, down)
     if pressed:
-        following = box.preset.number + 1
-        choose_preset(box, following if following < preset_count(box) else 0)
+        choose_next_preset(box)
     pressed = _is_pressed(panel.tap, down)
     if pressed:
         tap(box)
@@ -131,6 +134,8 @@ def _draw_status(box: Box, panel: Panel) -> None:
     if panel.rejection:
         panel.rejection -= 1
         lit = now >> 17 & 1 if now >> 17 & 15 < 6 else 0  # three flashes and a pause
+    elif panel.was_looped:
+        lit = now & _LOOP_BLINK
     elif panel.jammed:
         lit = now & _FAST_BLINK
     elif panel.lost:
@@ -157,11 +162,27 @@ def step_panel(box: Box, panel: Panel, down: int) -> None:
     panel.pair = pair
     source = box.sources[pair]
     out = box.outputs[pair]
+    if not pair:
+        panel.was_looped = panel.looped
+        panel.looped = 0
+    panel.looped |= source.echo.looped | box.sources[box.pairs + pair].echo.looped
     lost = 1 if source.sensing.state == SENSING_LOST else 0
     jammed = 1 if is_overloaded(box, out) else 0
     panel.lost = panel.lost & ~(1 << pair) | lost << pair
     panel.jammed = panel.jammed & ~(1 << pair) | jammed << pair
     panel.active &= ~(1 << pair)
-    _draw_lamp(box, panel, panel.in_lamps[pair], source.counts.bytes, lost * _SLOW_BLINK)
-    _draw_lamp(box, panel, panel.out_lamps[pair], out.counts.bytes, jammed * _FAST_BLINK)
+    _draw_lamp(
+        box,
+        panel,
+        panel.in_lamps[pair],
+        source.counts.bytes,
+        _LOOP_BLINK if source.echo.looped else lost * _SLOW_BLINK,
+    )
+    _draw_lamp(
+        box,
+        panel,
+        panel.out_lamps[pair],
+        out.counts.bytes,
+        _LOOP_BLINK if includes(panel.was_looped, pair) else jammed * _FAST_BLINK,
+    )
     _draw_status(box, panel)

@@ -1,5 +1,7 @@
 """Answers the computer's requests. Only saving a setup allocates."""
 
+from __future__ import annotations
+
 import gc
 import json
 from collections.abc import Callable
@@ -21,8 +23,8 @@ from fivepin_firmware.control.numbers import (
     reply_output,
 )
 from fivepin_firmware.engine.backlog import is_overloaded
-from fivepin_firmware.engine.clock import transport
 from fivepin_firmware.engine.dumps import send_sysex
+from fivepin_firmware.engine.echoes import looped_sources
 from fivepin_firmware.engine.midi import (
     CONTINUE,
     NOTE_OFF,
@@ -38,6 +40,7 @@ from fivepin_firmware.engine.presets import choose_preset, note_rejection, prese
 from fivepin_firmware.engine.release import panic, release
 from fivepin_firmware.engine.requests import request_answered
 from fivepin_firmware.engine.tempo import FASTEST, SLOWEST, set_tempo, tap
+from fivepin_firmware.engine.transport import ask_for_transport
 from fivepin_firmware.portable import const
 from fivepin_firmware.protocol import BAD_ARGUMENT, CHUNK_BYTES, DONE, HEADER
 from fivepin_firmware.records import Words
@@ -58,7 +61,7 @@ class Server:
         self._box = engine.box
         self._page: Any = bytearray(CHUNK_BYTES)
         self._replying = False
-        info = {"version": VERSION, "pairs": engine.pairs, "setup_capacity": device.store.capacity}
+        info = {"version": VERSION, "pairs": engine.pairs, "setup_capacity": device.flash_store.capacity}
         info.update(device.identity)
         self._info = json.dumps(info).encode()
         version = bytes(int(part) for part in VERSION.split("."))
@@ -72,6 +75,7 @@ class Server:
             protocol.ASK_OUTPUT: self._tell_output,
             protocol.ASK_ERROR: self._tell_error,
             protocol.ASK_MEMORY: self._tell_memory,
+            protocol.ASK_LOOPS: self._tell_loops,
             protocol.DO_PRESET: self._preset,
             protocol.DO_TEMPO: self._tempo,
             protocol.DO_START: self._transport,
@@ -80,6 +84,7 @@ class Server:
             protocol.DO_TAP: self._tap,
             protocol.DO_PANIC: self._panic,
             protocol.SETUP_BEGIN: self._save,
+            protocol.SETUP_TRY: self._save,
             protocol.SETUP_WRITE: self._save,
             protocol.SETUP_COMMIT: self._save,
             protocol.SETUP_READ: self._read,
@@ -105,7 +110,9 @@ class Server:
             request_answered(box)
 
     def answer_allocates(self) -> bool:
-        return bool(self._box.request.data[5] == protocol.SETUP_COMMIT)
+        command, device = self._box.request.data[5], self._device
+        is_trial = command == protocol.SETUP_WRITE and device.incoming is not device.flash_store
+        return is_trial or command == protocol.SETUP_COMMIT or command == protocol.SETUP_TRY
 
     def _run(self, command: int) -> None:
         self._replying = False
@@ -163,13 +170,23 @@ class Server:
         put_number(box, preset_count(box))
         self._breathe()
         put_number(box, box.tempo.hundredths)
-        put_number(box, box.clock.playing)
+        put_number(box, box.transport.playing)
         put_number(box, box.computer.present)
         self._breathe()
         put_number(box, device.setup_size)
         put_number(box, device.setup_checksum)
         put_number(box, device.restarts)
         put_number(box, device.errors)
+        self._breathe()
+        put_number(box, device.store is not device.flash_store)
+        put_number(box, looped_sources(box))
+        return DONE
+
+    def _tell_loops(self, _: int) -> int:
+        self._reply()
+        for index in range(self._box.port_count):
+            put_number(self._box, self._box.sources[index].echo.looped)
+            self._breathe()
         return DONE
 
     def _tell_source(self, _: int) -> int:
@@ -207,7 +224,7 @@ class Server:
         return DONE
 
     def _transport(self, command: int) -> int:
-        transport(self._box, _TRANSPORT[command])
+        ask_for_transport(self._box, _TRANSPORT[command])
         return DONE
 
     def _tap(self, _: int) -> int:
@@ -219,7 +236,7 @@ class Server:
         return DONE
 
     def _save(self, command: int) -> int:
-        box, store = self._box, self._device.store
+        box, store = self._box, self._device.incoming
         first = argument(box, 0)
         if command == protocol.SETUP_COMMIT:
             result = self._device.commit_setup()
@@ -227,6 +244,8 @@ class Server:
             result = BAD_ARGUMENT
         elif command == protocol.SETUP_BEGIN:
             result = self._device.begin_setup(first)
+        elif command == protocol.SETUP_TRY:
+            result = self._device.begin_trial(first)
         else:
             result = store.write(first, self._page, argument_bytes(box, 1, self._page, CHUNK_BYTES))
         note_rejection(box, result != DONE)

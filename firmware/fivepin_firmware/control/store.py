@@ -51,8 +51,11 @@ class SetupStore:
     def read_into(self, offset: int, page: bytearray) -> None:
         self._flash.read_into(self._slot + SEAL_BYTES + offset, page)
 
-    def begin(self, size: int) -> int:
+    def cancel(self) -> None:
         self._expected = self._received = 0
+
+    def begin(self, size: int) -> int:
+        self.cancel()
         if size > self.capacity:
             return SETUP_TOO_LARGE
         self._flash.erase(self._spare())
@@ -71,7 +74,7 @@ class SetupStore:
 
     def commit(self) -> int:
         size, complete = self._received, self._received == self._expected
-        self._expected = self._received = 0
+        self.cancel()
         result = self._check(self._spare(), size) if complete else SETUP_TRUNCATED
         if result == DONE:
             self._generation += 1

@@ -1,5 +1,7 @@
 """Allocates every record and ring once, and links them up."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from fivepin_firmware.engine.box import (
@@ -16,6 +18,7 @@ from fivepin_firmware.engine.box import (
 from fivepin_firmware.engine.clock import start_clock
 from fivepin_firmware.engine.counts import new_discards, start_counting
 from fivepin_firmware.engine.encoder import STAGE_SIZE, make_stage, make_transfer, take_packets
+from fivepin_firmware.engine.made import make_room_for_made
 from fivepin_firmware.engine.mailbox import make_mailboxes
 from fivepin_firmware.engine.memory import reserve
 from fivepin_firmware.engine.pages import Page, make_pages
@@ -24,11 +27,13 @@ from fivepin_firmware.engine.presets import apply_tables, reach_everything
 from fivepin_firmware.engine.queues import NODE_BYTES, make_nodes
 from fivepin_firmware.engine.requests import make_request
 from fivepin_firmware.engine.rings import BLOCK_BYTES, MOST_BLOCKS, give_ring, make_blocks
-from fivepin_firmware.engine.router import make_room_for_routes
 from fivepin_firmware.engine.sensing import start_keep_alive
+from fivepin_firmware.engine.shaping.state import make_shaping
+from fivepin_firmware.engine.table_format import Follows, Head
 from fivepin_firmware.engine.ticks import Micros
 from fivepin_firmware.engine.transmitter import free_wire_at
 from fivepin_firmware.engine.upkeep import start_upkeep
+from fivepin_firmware.engine.voices import Voice, make_voices
 from fivepin_firmware.engine.work import Blocked, block
 from fivepin_firmware.portable import const
 from fivepin_firmware.protocol import REASON_COUNT
@@ -36,13 +41,14 @@ from fivepin_firmware.records import Tables, pool_of, size_of
 
 SCRIPT_RING = const(512)
 _REPLY_RING = const(1024)
+PRESETS_RING = const(1024)
 _CABLE_RING = const(256)
 _LENT_TO_CABLES = const(16 * 1024)
 _LENT_TO_A_STREAM = const(768)
 _PORT_EXTRAS = const(4 * REASON_COUNT)
 _BOX_EXTRAS = const(6400)  # the mailboxes, the router's results, a request and a transfer
-# What fits a Pico: up to so many pairs, then queue nodes, pages, and SysEx bytes for a DIN source.
-_SIZES = ((1, 1024, 192, 8192), (4, 3072, 768, 8192), (8, 2048, 416, 4096))
+# What fits a Pico: up to so many pairs, then queue nodes, pages, voices, and SysEx bytes for a DIN source.
+_SIZES = ((1, 1024, 192, 96, 8192), (4, 3072, 768, 192, 8192), (8, 2048, 416, 192, 4096))
 
 
 class Engine:
@@ -52,8 +58,13 @@ class Engine:
     """
 
     def __init__(self, pairs: int, now: Micros, packets: bool = True) -> None:
-        nodes, pages, din_ring = next(row[1:] for row in _SIZES if pairs <= row[0])
-        rings = [din_ring] * pairs + [_CABLE_RING] * pairs + [_REPLY_RING] + [SCRIPT_RING] * SCRIPT_SLOTS
+        nodes, pages, voices, din_ring = next(row[1:] for row in _SIZES if pairs <= row[0])
+        rings = (
+            [din_ring] * pairs
+            + [_CABLE_RING] * pairs
+            + [_REPLY_RING, PRESETS_RING]
+            + [SCRIPT_RING] * SCRIPT_SLOTS
+        )
         shares = [1 + ring // BLOCK_BYTES for ring in rings]  # a dump seldom starts where a block does
         to_lend = (_LENT_TO_CABLES if packets else _LENT_TO_A_STREAM) // BLOCK_BYTES
         sources, outputs = len(rings), 2 * pairs + packets
@@ -63,7 +74,8 @@ class Engine:
             + sources * (size_of(Source) + _PORT_EXTRAS + MOST_BLOCKS)
             + outputs * (size_of(Out) + _PORT_EXTRAS + (sources + 1) * size_of(Lane))
             + nodes * NODE_BYTES
-            + pages * size_of(Page)
+            + (pages + 1) * size_of(Page)
+            + (voices + 1) * size_of(Voice)
             + pairs * STAGE_SIZE
             + (sum(shares) + to_lend) * (BLOCK_BYTES + 1)
         )
@@ -76,7 +88,8 @@ class Engine:
         make_pages(box, pages)
         make_blocks(box, sum(shares), to_lend)
         make_transfer(box)
-        make_room_for_routes(box)
+        make_room_for_made(box)
+        make_voices(box, voices)
         make_mailboxes(box)
         make_request(box)
         start_clock(box)
@@ -85,8 +98,11 @@ class Engine:
         self.outputs: list[Out] = [self._make_output(index, packets) for index in range(outputs)]
 
     def use_tables(self, tables: Any) -> None:
+        words = Tables(tables)
+        if Head.at(words, 0).follows & Follows.EXTRAS:
+            make_shaping(self.box)
+        apply_tables(self.box, words)
         self._tables = tables
-        apply_tables(self.box, Tables(tables))
 
     def _make_source(self, index: int, share: int) -> Source:
         source = Source()

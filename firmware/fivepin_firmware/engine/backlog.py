@@ -86,12 +86,10 @@ def is_overloaded(box: Box, out: Out) -> bool:
 
 
 @micropython.viper
-def grant_grace(box: Box, micros: Micros) -> None:
-    box.stall.ended_at = box.now
-    for output in range(box.pairs):
-        backlog = box.outputs[output].backlog
-        grace = backlog.grace + micros // BYTE_US + 1
-        backlog.grace = grace if grace < _MOST_GRACE else _MOST_GRACE
+def grant_grace(out: Out, micros: Micros) -> None:
+    out.box.stall.ended_at = out.box.now
+    grace = out.backlog.grace + micros // BYTE_US + 1
+    out.backlog.grace = grace if grace < _MOST_GRACE else _MOST_GRACE
 
 
 @inline

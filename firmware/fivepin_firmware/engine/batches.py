@@ -8,10 +8,10 @@ from fivepin_firmware.engine.computer import send_step, transfer_taken, wait_for
 from fivepin_firmware.engine.counts import count_bytes
 from fivepin_firmware.engine.encoder import has_room, put_back, rewind_stage, staged, unstage
 from fivepin_firmware.engine.intake import receive
-from fivepin_firmware.engine.merger import Refill, refill
+from fivepin_firmware.engine.merger import refill
 from fivepin_firmware.engine.ticks import Micros, after, reached, since
 from fivepin_firmware.engine.transmitter import free_wire_at, has_nothing_queued, take_express
-from fivepin_firmware.engine.work import Blocked, let_sleep, wake
+from fivepin_firmware.engine.work import Blocked, Refill, let_sleep, wake
 from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.records import Bytes
 

@@ -2,32 +2,41 @@
 
 from __future__ import annotations
 
+from fivepin_firmware.engine.alarm import Alarm
 from fivepin_firmware.engine.backlog import Backlog, Stall
 from fivepin_firmware.engine.claims import Claim
 from fivepin_firmware.engine.clock import Clock
 from fivepin_firmware.engine.computer import Computer
 from fivepin_firmware.engine.counts import Counts
 from fivepin_firmware.engine.dumps import Dumping, DumpReader, DumpWriter
+from fivepin_firmware.engine.echoes import Echo
 from fivepin_firmware.engine.encoder import Packing, RunningStatus, Stage, Transfer
+from fivepin_firmware.engine.loops import Probe
+from fivepin_firmware.engine.made import Made
 from fivepin_firmware.engine.mailbox import Mailboxes
 from fivepin_firmware.engine.merger import Turn
 from fivepin_firmware.engine.overload import Refusals
 from fivepin_firmware.engine.pages import LanePages, Pages
 from fivepin_firmware.engine.parser import ParserState
+from fivepin_firmware.engine.pauses import Pause
 from fivepin_firmware.engine.ports import MOST_OUTPUTS, MOST_SOURCES, Kind, Ports
 from fivepin_firmware.engine.presets import ActivePreset, Rank, Routes
+from fivepin_firmware.engine.pulse import Pulse
 from fivepin_firmware.engine.queues import Nodes, Queue
-from fivepin_firmware.engine.realtime import Cue, Cues, Owner, Pulse, Starts
+from fivepin_firmware.engine.realtime import Cue, Cues, Owner, Starts
 from fivepin_firmware.engine.release import LastRelease
 from fivepin_firmware.engine.requests import Request
 from fivepin_firmware.engine.rings import Blocks, Ring
-from fivepin_firmware.engine.router import Made
 from fivepin_firmware.engine.sensing import KeepAlive, Sensing
+from fivepin_firmware.engine.shaping.state import Shaping
+from fivepin_firmware.engine.sharing import Sharing
 from fivepin_firmware.engine.tempo import Taps, Tempo
 from fivepin_firmware.engine.ticks import Micros
 from fivepin_firmware.engine.transmitter import Pacing, Wire
+from fivepin_firmware.engine.transport import Transport
 from fivepin_firmware.engine.undoing import Sweep
 from fivepin_firmware.engine.upkeep import Upkeep
+from fivepin_firmware.engine.voices import Voices
 from fivepin_firmware.engine.watch import Watch, Watched
 from fivepin_firmware.engine.work import Blocked, Gate, Work
 from fivepin_firmware.portable import inline, micropython
@@ -54,9 +63,14 @@ class Box(Record):
     computer: Computer
     pacing: Pacing
     blocks: Blocks
-    clock: Clock
+    alarm: Alarm
     upkeep: Upkeep
     made: Made
+    voices: Voices
+    probe: Probe
+    shaping: Shaping
+    clock: Clock
+    transport: Transport
     mail: Mailboxes
     request: Request
     tempo: Tempo
@@ -68,7 +82,7 @@ class Box(Record):
 
 
 class Source(Record):
-    """A DIN IN, a USB cable, the box's own clock or a script, in that order."""
+    """A DIN IN, a USB cable, the box's own clock, its presets or a script, in that order."""
 
     box: Link[Box]
     index: int
@@ -78,6 +92,7 @@ class Source(Record):
     routes: Routes
     counts: Counts
     watched: Watched
+    echo: Echo
     writer: DumpWriter
     ring: Ring
     pulse: Pulse
@@ -108,6 +123,8 @@ class Out(Record):
     clock: Owner
     starts: Starts
     time_code: Owner
+    sharing: Sharing
+    pause: Pause
     keep_alive: KeepAlive
     lanes: Links[Lane] = within(MOST_SOURCES)
 
@@ -149,6 +166,8 @@ def place_source(box: Box, source: Source, index: int) -> None:
     source.index = index
     source.bit = 1 << index
     source.kind = Kind.DIN if index < box.pairs else Kind.USB if index < box.port_count else Kind.OWN
+    if index == box.port_count + 1:
+        source.kind = Kind.PRESETS
 
 
 @micropython.viper

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from fivepin_firmware.engine.alarm import set_alarm
 from fivepin_firmware.engine.counts import count_bytes
 from fivepin_firmware.engine.intake import route_message
-from fivepin_firmware.engine.midi import STOP, TICK, Event, status_of
+from fivepin_firmware.engine.loops import step_probe
+from fivepin_firmware.engine.midi import TICK, Event
 from fivepin_firmware.engine.ports import own_source
+from fivepin_firmware.engine.shaping.timing import send_due
 from fivepin_firmware.engine.tempo import next_tick_span
 from fivepin_firmware.engine.ticks import Micros, after, reached
+from fivepin_firmware.engine.transport import take_transport
 from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.records import Record
 
@@ -21,31 +25,25 @@ _TRANSPORT_ROOM_US = const(3000)  # up to three bytes, a busy wire, and then 1 m
 
 
 class Clock(Record):
-    """The box's own ticks and transport."""
+    """The box's own ticks."""
 
     tick_at: Micros
-    waiting: int  # up to three of Start, Stop and Continue, until there is room for them
-    playing: bool
 
 
 @inline
 def start_clock(box: Box) -> None:
     box.clock.tick_at = box.now
+    set_alarm(box, box.now)
 
 
 @inline
 def clock_is_due(box: Box) -> bool:
-    return reached(box.now, box.clock.tick_at)
+    return reached(box.now, box.alarm.at)
 
 
 @inline
 def clock_is_heard(box: Box) -> bool:
     return own_source(box).routes.signature != 0
-
-
-@inline
-def _tick_is_near(box: Box) -> bool:
-    return reached(box.now + _TRANSPORT_ROOM_US, box.clock.tick_at)
 
 
 @micropython.viper
@@ -58,24 +56,19 @@ def _send_own(box: Box, event: Event) -> None:
 
 @micropython.viper
 def tick(box: Box) -> None:
+    """Does all that the alarm was set for. Transport too close before a tick follows that tick."""
     clock = box.clock
-    _send_own(box, TICK)
-    if reached(box.now, clock.tick_at + _MOST_CATCHING_UP_US):
-        clock.tick_at = box.now
-    span = next_tick_span(box.tempo)
-    clock.tick_at = after(clock.tick_at, span)
-    while clock.waiting and not _tick_is_near(box):
-        _send_own(box, status_of(clock.waiting))
-        clock.waiting >>= 8
-
-
-@micropython.viper
-def transport(box: Box, status: int) -> None:
-    """Start, Stop or Continue. Too close before a tick it follows that tick, so the ticks stay in place."""
-    clock = box.clock
-    clock.playing = status != STOP
-    if clock.waiting or _tick_is_near(box):
-        shift = 0 if not clock.waiting else 8 if clock.waiting < 0x100 else 16
-        clock.waiting = clock.waiting & 0xFFFF | status << shift
-    else:
+    if reached(box.now, clock.tick_at):
+        _send_own(box, TICK)
+        if reached(box.now, clock.tick_at + _MOST_CATCHING_UP_US):
+            clock.tick_at = box.now
+        span = next_tick_span(box.tempo)
+        clock.tick_at = after(clock.tick_at, span)
+    while box.transport.waiting and not reached(box.now + _TRANSPORT_ROOM_US, clock.tick_at):
+        status = take_transport(box)
         _send_own(box, status)
+    set_alarm(box, clock.tick_at)
+    if box.preset.extras:
+        send_due(box)
+    if box.probe.phase:
+        step_probe(box)

@@ -4,30 +4,28 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fivepin_firmware.engine.counts import add_discards, discard
-from fivepin_firmware.engine.dumps import cancel_dump, cut_dump
+from fivepin_firmware.engine.counts import discard
+from fivepin_firmware.engine.dumps import cut_dump
 from fivepin_firmware.engine.encoder import MAX_PACKETS, close_transfer, empty_transfer, has_room, put_message
 from fivepin_firmware.engine.intake import receive_bytes
 from fivepin_firmware.engine.mailbox import MAIL_CAPACITY
-from fivepin_firmware.engine.merger import Refill, refill
-from fivepin_firmware.engine.midi import SYSEX, is_realtime, status_of
+from fivepin_firmware.engine.merger import refill
+from fivepin_firmware.engine.midi import is_realtime
 from fivepin_firmware.engine.ports import Ports, includes
 from fivepin_firmware.engine.presets import follow_computer
 from fivepin_firmware.engine.queues import drop_first, first_entry, has_plenty
-from fivepin_firmware.engine.realtime import forget_cues
-from fivepin_firmware.engine.release import cut_off
+from fivepin_firmware.engine.release import cut_off, give_up_queue
 from fivepin_firmware.engine.requests import receive_request_bytes
 from fivepin_firmware.engine.rings import is_in_oldest_block, ring_is_full
 from fivepin_firmware.engine.sensing import disarm_sensing
 from fivepin_firmware.engine.ticks import Micros, since
-from fivepin_firmware.engine.undoing import Mark, is_mark, mark_release, restart_sweep
-from fivepin_firmware.engine.work import Blocked, block, let_sleep, unblock, wake
+from fivepin_firmware.engine.work import Blocked, Refill, block, let_sleep, unblock, wake
 from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.protocol import BAD_PACKET, NO_COMPUTER
 from fivepin_firmware.records import Bytes, Record
 
 if TYPE_CHECKING:
-    from fivepin_firmware.engine.box import Box, Lane, Out, Source
+    from fivepin_firmware.engine.box import Box, Out, Source
 
 _LONG_QUEUE = const(128)
 _READING_TIMEOUT_US = const(60_000)
@@ -148,42 +146,19 @@ def excuse_computer(box: Box) -> None:
 
 
 @micropython.viper
-def _give_up_queue(box: Box, lane: Lane) -> None:
-    """A panic that was on its way stays on its way."""
-    out = lane.out
-    mark = Mark.RELEASE
-    dropped = 0
-    while lane.queue.length:
-        entry = first_entry(box, lane)
-        if not is_mark(entry):
-            dropped += 1
-            if status_of(entry) == SYSEX:
-                cancel_dump(box, lane, lane.queue.first)
-        elif entry > mark:
-            mark = entry
-        drop_first(box, out, lane)
-    add_discards(out.counts.discards, NO_COMPUTER, dropped)
-    forget_cues(lane)
-    restart_sweep(lane)
-    if lane.pages.ever or mark == Mark.PANIC:
-        mark_release(box, lane, mark)
-
-
-@micropython.viper
 def stop_sending(box: Box) -> None:
     """Drops what waits for the computer. When it reads again, it first hears the end of what was sounding."""
     for output in range(box.pairs, box.output_count):
         out = box.outputs[output]
         if not out.gate.blocked & Blocked.DEAF:
-            unblock(out, Blocked.CUED)
             block(out, Blocked.DEAF)
             cut_dump(out)
             if out.gate.blocked & Blocked.EXPRESS:
-                _give_up_queue(box, out.express)
+                give_up_queue(out.express, NO_COMPUTER)
             for index in range(box.source_count):
                 lane = out.lanes[index]
                 if lane.queue.length or lane.pages.ever or lane.cues.queued:
-                    _give_up_queue(box, lane)
+                    give_up_queue(lane, NO_COMPUTER)
     box.computer.deaf = True
 
 

@@ -17,6 +17,7 @@ from fivepin_firmware.engine.computer import (
 from fivepin_firmware.engine.counts import count_bytes
 from fivepin_firmware.engine.intake import hurry, receive, receive_fault
 from fivepin_firmware.engine.ports import Ports
+from fivepin_firmware.engine.shaping.timing import has_delayed_input
 from fivepin_firmware.engine.ticks import Micros
 from fivepin_firmware.engine.transmitter import byte_loaded, load_time, next_byte, set_slack
 from fivepin_firmware.engine.upkeep import excuse_stall, upkeep, upkeep_is_due
@@ -41,6 +42,7 @@ __all__ = [
     "end_round",
     "excuse_stall",
     "has_chores",
+    "has_delayed_input",
     "is_drained",
     "load_time",
     "next_byte",
@@ -63,7 +65,7 @@ _PASSING = const(Blocked.CLAIMED | Blocked.DUMPING | Blocked.RESTING | Blocked.D
 @inline
 def tick_time(box: Box) -> Micros:
     """When `begin_round` next has something to send."""
-    return box.clock.tick_at
+    return box.alarm.at
 
 
 @inline

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from fivepin_firmware.engine.backlog import THIN_AFTER_US
 from fivepin_firmware.engine.counts import count_message, discard
 from fivepin_firmware.engine.encoder import encode_sysex_byte, forget_running_status, has_room, put_sysex_byte
 from fivepin_firmware.engine.midi import SYSEX, SYSEX_END, status_of
 from fivepin_firmware.engine.ports import Kind, Ports, includes
 from fivepin_firmware.engine.queues import close_up, enqueue, entry_at, has_memory, node_after, replace_entry
-from fivepin_firmware.engine.rings import POSITION_MASK, byte_at, is_overwritten, write_to_ring
-from fivepin_firmware.engine.ticks import Micros, after, reached, since
-from fivepin_firmware.engine.work import Blocked, block, others_wait, unblock, wake
+from fivepin_firmware.engine.rings import POSITION_MASK, byte_at, is_overwritten, unread, write_to_ring
+from fivepin_firmware.engine.ticks import BYTE_US, Micros, after, reached, since
+from fivepin_firmware.engine.work import Blocked, Refill, block, others_wait, unblock, wake
 from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.protocol import NO_COMPUTER, SYSEX_CUT
 from fivepin_firmware.records import Bytes, Link, Record
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from fivepin_firmware.engine.box import Box, Lane, Out, Source
 
 _CUT = const(1 << 22)  # as a cursor: close it at the next chance
+_IDLING_US = const(1400)  # with the F7, a waiting message starts within 2 ms
+_JAMMED_BYTES = const(THIN_AFTER_US // BYTE_US)
 _SYSEX_TIMEOUT_US = const(300_000)
 
 
@@ -27,6 +30,12 @@ class DumpWriter(Record):
     """Where the SysEx goes that one source is sending."""
 
     outputs: Ports
+    undecided: bool  # whether some routes wait for its first bytes
+    yielded: Ports  # the outputs that have closed it, and start again if it goes on
+    start: int
+    opened_at: Micros
+    digest: int  # of its bytes so far
+    template: int  # the map's that made it, or 0
 
 
 class DumpReader(Record):
@@ -52,9 +61,8 @@ def set_sysex_gap(out: Out, gap: Micros) -> None:
 
 
 @micropython.viper
-def open_dump(source: Source, outputs: Ports) -> None:
+def _queue_dump(source: Source, outputs: Ports) -> None:
     box = source.box
-    source.writer.outputs = outputs
     for output in range(box.output_count):
         if includes(outputs, output):
             lane = source.lanes[output]
@@ -62,11 +70,54 @@ def open_dump(source: Source, outputs: Ports) -> None:
                 discard(lane.out.counts, NO_COMPUTER)
             elif has_memory(box, lane):
                 if not lane.reader.dumps:
-                    lane.reader.cursor = source.ring.written
+                    lane.reader.cursor = source.writer.start
                 lane.reader.dumps += 1
-                enqueue(box, lane, SYSEX | source.ring.written << 8)
+                enqueue(box, lane, SYSEX | source.writer.start << 8)
             else:
                 discard(lane.out.counts, SYSEX_CUT)
+
+
+@micropython.viper
+def add_to_dump(source: Source, outputs: Ports, undecided: bool) -> None:
+    _queue_dump(source, outputs & ~source.writer.outputs)
+    source.writer.outputs |= outputs
+    source.writer.undecided = undecided
+
+
+@micropython.viper
+def open_dump(source: Source, outputs: Ports) -> None:
+    writer = source.writer
+    writer.outputs = writer.yielded = writer.digest = writer.template = 0
+    writer.start = source.ring.written
+    writer.opened_at = source.box.now
+    add_to_dump(source, outputs, False)
+
+
+@inline
+def dump_length(source: Source) -> int:
+    """Of the last one, after its F0."""
+    return unread(source, source.writer.start)
+
+
+@inline
+def note_template(source: Source, template: int) -> None:
+    source.writer.template = template
+
+
+@micropython.viper
+def is_stuck_in_jam(source: Source, outputs: Ports, template: int) -> bool:
+    """Whether its last SysEx came from this template, and ends a long queue on every output."""
+    if source.writer.template != template:
+        return False
+    for output in range(source.box.port_count):
+        lane = source.lanes[output]
+        if includes(outputs, output) and not (
+            lane.queue.length
+            and entry_at(source.box, lane.queue.last) == SYSEX | source.writer.start << 8
+            and unread(source, lane.reader.cursor) > _JAMMED_BYTES
+        ):
+            return False
+    return True
 
 
 @inline
@@ -95,9 +146,14 @@ def _drop_overwritten(source: Source) -> None:
 
 @micropython.viper
 def write_dump(source: Source, byte: int) -> None:
-    if source.writer.outputs:
+    writer = source.writer
+    if writer.outputs or writer.undecided:
+        if writer.yielded:
+            _queue_dump(source, 0 if byte == SYSEX_END else writer.yielded)
+            writer.yielded = 0
         write_to_ring(source, byte)
-        wake(source.box, source.writer.outputs)
+        writer.digest = (writer.digest * 31 + byte) & 0x1FFFFF
+        wake(source.box, writer.outputs)
         if not source.ring.written & 0xFFFF:
             _drop_overwritten(source)
 
@@ -106,6 +162,7 @@ def write_dump(source: Source, byte: int) -> None:
 def close_dump(source: Source) -> None:
     write_dump(source, SYSEX_END)
     source.writer.outputs = 0
+    source.writer.undecided = False
 
 
 @micropython.viper
@@ -141,16 +198,21 @@ def cut_dump(out: Out) -> None:
 
 
 @micropython.viper
-def go_on_sending(out: Out) -> bool:
-    """False if the source has nothing more yet."""
+def go_on_sending(out: Out) -> int:
+    """Returns a `Refill`. One that idles after its maker's byte, as an early DX7's does, gives way."""
     box = out.box
     reader = out.dump.lane.reader
     source = out.dump.lane.source
     cursor = reader.cursor
     written = source.ring.written
     if cursor == written:
-        return False
-    if cursor & _CUT or is_overwritten(source, cursor):
+        if dump_length(source) > 1 or not others_wait(out):
+            return Refill.IDLE
+        if since(box.now, source.writer.opened_at) < _IDLING_US:
+            return Refill.LATER
+        source.writer.yielded |= out.bit
+        put_sysex_byte(out, SYSEX_END)
+    elif cursor & _CUT or is_overwritten(source, cursor):
         discard(out.counts, SYSEX_CUT)
         put_sysex_byte(out, SYSEX_END)
         reader.cursor = cursor & POSITION_MASK
@@ -159,7 +221,7 @@ def go_on_sending(out: Out) -> bool:
         while byte != SYSEX_END:
             if cursor == written or not has_room(box, out):
                 reader.cursor = cursor
-                return True
+                return Refill.DONE
             byte = byte_at(box, source, cursor)
             cursor = (cursor + 1) & POSITION_MASK
             encode_sysex_byte(box, out, byte)
@@ -169,7 +231,7 @@ def go_on_sending(out: Out) -> bool:
     unblock(out, Blocked.DUMPING)
     if out.dump.gap:
         block(out, Blocked.DUMP_ENDED)
-    return True
+    return Refill.DONE
 
 
 @inline

@@ -18,7 +18,7 @@ from fivepin_firmware.engine.midi import (
     status_of,
     value_of,
 )
-from fivepin_firmware.engine.ports import own_source
+from fivepin_firmware.engine.ports import Ports, own_source
 from fivepin_firmware.engine.ticks import Micros, since
 from fivepin_firmware.engine.work import wake
 from fivepin_firmware.portable import const, inline, micropython
@@ -31,7 +31,8 @@ if TYPE_CHECKING:
 STAGE_SIZE = const(64)
 MAX_PACKETS = const(15)  # one short of a full USB packet, so that every transfer ends at once
 _STATUS_REFRESH_US = const(300_000)
-_PACKET_ROOM = const(13)  # a data entry may need two more packets before it
+_LONGEST_MESSAGE = const(3)
+_PACKET_ROOM = const(12)  # a data entry may need three more packets before it
 
 
 class Stage(Record):
@@ -41,6 +42,9 @@ class Stage(Record):
     head: int
     tail: int
     depth: int = 3  # it takes no further message while this many are staged
+    cue_end: int  # a cue may stand before this place
+    cue_sources: Ports
+    realtime_end: int  # and a Start that has stayed behind one
 
 
 class RunningStatus(Record):
@@ -146,8 +150,11 @@ def allow_running_status(out: Out, allowed: int) -> None:
 @inline
 def age_encoder(out: Out, now: Micros) -> None:
     if out.stage.tail > 0xFFFF:
-        out.stage.head -= out.stage.tail & ~0xFFFF
-        out.stage.tail &= 0xFFFF
+        passed = out.stage.tail & ~0xFFFF
+        out.stage.head -= passed
+        out.stage.tail -= passed
+        out.stage.cue_end = out.stage.cue_end - passed if out.stage.cue_end > passed else 0
+        out.stage.realtime_end = out.stage.realtime_end - passed if out.stage.realtime_end > passed else 0
     if out.running.status and since(now, out.running.used_at) >= _STATUS_REFRESH_US:
         out.running.status = 0
 
@@ -192,6 +199,30 @@ def stage_message(box: Box, out: Out, event: Event, done: int, length: int) -> N
             head += 1
     out.stage.head = head
     wake(box, out.bit)
+
+
+@micropython.viper
+def fence_cue(out: Out, source: Ports) -> None:
+    """For one that is about to be staged."""
+    stage = out.stage
+    stage.cue_sources = source | (stage.cue_sources if stage.tail < stage.cue_end else 0)
+    stage.cue_end = stage.head + _LONGEST_MESSAGE
+
+
+@inline
+def stays_behind_stage(out: Out, source: Ports, is_start: bool) -> bool:
+    return (
+        out.stage.tail < out.stage.realtime_end
+        or (is_start and out.stage.tail < out.stage.cue_end and out.stage.cue_sources & source != 0)
+    ) and (out.bit & out.box.din_outputs != 0 and staged(out) > 0 and staged(out) < STAGE_SIZE >> 1)
+
+
+@inline
+def stage_realtime(out: Out, byte: int) -> None:
+    out.stage.ring[out.stage.head & (STAGE_SIZE - 1)] = byte
+    out.stage.head += 1
+    out.stage.realtime_end = out.stage.head
+    report_sent(out.box, out, byte)
 
 
 @micropython.viper

@@ -5,40 +5,61 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from fivepin_firmware.engine.counts import count_bytes, count_message, discard
-from fivepin_firmware.engine.dumps import close_dump, open_dump, write_dump
+from fivepin_firmware.engine.dumps import add_to_dump, close_dump, dump_length, open_dump, write_dump
+from fivepin_firmware.engine.endings import end_channel
+from fivepin_firmware.engine.loops import Phase, is_going_round, listen_for_loop
+from fivepin_firmware.engine.made import deliver, forget_made
 from fivepin_firmware.engine.mailbox import show_monitor
-from fivepin_firmware.engine.merger import abandon_claims, send, send_channel_message, send_early
+from fivepin_firmware.engine.merger import abandon_claims, send_channel_message, send_early
 from fivepin_firmware.engine.midi import (
+    CONTROLLER,
     EVENT_MASK,
     NOTE_OFF,
     RESET,
     SENSING,
-    START,
     SYSEX,
     SYSEX_END,
     TICK,
     Event,
+    ends_notes,
     key_of,
+    kind_of,
     status_of,
 )
 from fivepin_firmware.engine.parser import Expect, Parsed, parse
+from fivepin_firmware.engine.ports import Kind, includes
 from fivepin_firmware.engine.presets import choose_preset
-from fivepin_firmware.engine.realtime import count_tick, restart_pulse
+from fivepin_firmware.engine.pulse import count_tick, follow_transport
 from fivepin_firmware.engine.release import cut_off, release
-from fivepin_firmware.engine.router import WHOLE, look_up
+from fivepin_firmware.engine.router import WHOLE, Taken, look_up
 from fivepin_firmware.engine.sensing import arm_sensing
+from fivepin_firmware.engine.shaping.controls import obey_controls
+from fivepin_firmware.engine.shaping.rules import follow_parameter
+from fivepin_firmware.engine.shaping.table_format import PREFIX_BYTES, touch_of
+from fivepin_firmware.engine.shaping.timing import send_due
+from fivepin_firmware.engine.voices import follow_message
 from fivepin_firmware.portable import inline, micropython
-from fivepin_firmware.protocol import NO_STATUS, UNDEFINED, UNFINISHED
+from fivepin_firmware.protocol import FILTERED, NO_STATUS, UNDEFINED, UNFINISHED
 from fivepin_firmware.records import Bytes
 
 if TYPE_CHECKING:
-    from fivepin_firmware.engine.box import Source
+    from fivepin_firmware.engine.box import Box, Source
 
 
 @inline
 def _report_heard(source: Source, event: Event) -> None:
     if source.watched.shown:
         show_monitor(source.box, source.index, event)
+
+
+@inline
+def _is_for_the_box(box: Box, source: Source, event: Event) -> bool:
+    if status_of(event) == source.routes.selects_with and choose_preset(box, key_of(event)):
+        return True
+    if not box.preset.extras:
+        return False
+    follow_parameter(source, event)
+    return source.routes.controls != 0 and obey_controls(source, event)
 
 
 @micropython.viper
@@ -49,17 +70,44 @@ def route_message(source: Source, event: Event) -> None:
     if event == RESET:
         release(source)
     count_message(source.counts)
-    if status_of(event) == source.routes.selects_with and choose_preset(box, key_of(event)):
+    if source.echo.screened and is_going_round(source, event):
         return
-    if event == SENSING:
-        arm_sensing(source)
-    elif event == START:
-        restart_pulse(source)
-    count = look_up(source, event, WHOLE)
-    for at in range(count):
-        send(source, box.made.outputs[at], box.made.events[at])
+    is_taken = _is_for_the_box(box, source, event)
+    if is_taken:
+        return
+    status = status_of(event)
+    ended = False
+    if status > SYSEX:
+        if event == SENSING:
+            arm_sensing(source)
+        follow_transport(source, event)
+    if source.routes.has_voices:
+        follow_message(source, event)
+        ended = box.voices.ended
+    if not (look_up(source, event, WHOLE) or ended) and source.kind != Kind.OWN:
+        discard(source.counts, FILTERED)
+    if kind_of(status) == CONTROLLER and ends_notes(key_of(event)):
+        end_channel(source, event)
+    timed = box.made.timed
+    deliver(source)
+    forget_made(box)
+    if ended and source.kind == Kind.DIN:  # what went ahead may have been a wrong guess
+        abandon_claims(source)
     if event == TICK:
         count_tick(source)
+    if timed:
+        send_due(box)
+
+
+@micropython.viper
+def _route_dump(source: Source, known: int) -> None:
+    """At its start, and again for routes that have to see its first bytes."""
+    outcome = look_up(source, SYSEX, known)
+    outputs = source.box.made.outputs[0] if source.box.made.count else 0
+    forget_made(source.box)
+    if not outcome:
+        discard(source.counts, FILTERED)
+    add_to_dump(source, outputs, outcome & Taken.UNDECIDED != 0)
 
 
 @micropython.viper
@@ -70,17 +118,23 @@ def _receive_unusual(source: Source, parsed: int) -> None:
         abandon_claims(source)
     if parsed & Parsed.CUT_SYSEX or status == SYSEX_END:
         _report_heard(source, SYSEX_END)
-        close_dump(source)
+        if source.writer.undecided:
+            _route_dump(source, WHOLE)
+        if source.writer.outputs:
+            close_dump(source)
+            listen_for_loop(source, SYSEX | source.writer.digest << 8)
     if status == SYSEX:
         _report_heard(source, SYSEX)
         count_message(source.counts)
-        if look_up(source, SYSEX, WHOLE):
-            open_dump(source, source.box.made.outputs[0])
+        if not (source.echo.screened and is_going_round(source, SYSEX)):
+            open_dump(source, 0)
+            _route_dump(source, 1)
     elif status == Parsed.NO_STATUS:
         discard(source.counts, NO_STATUS)
     elif status == Parsed.UNDEFINED:
         discard(source.counts, UNDEFINED)
     elif status and status != SYSEX_END:
+        listen_for_loop(source, parsed & EVENT_MASK)
         route_message(source, parsed & EVENT_MASK)
 
 
@@ -91,6 +145,7 @@ def receive(source: Source, byte: int) -> None:
     if parsed:
         status = status_of(parsed)
         if status >= NOTE_OFF and status < SYSEX:
+            listen_for_loop(source, parsed)
             if source.routes.plain:
                 count_message(source.counts)
                 send_channel_message(source, source.routes.plain, parsed)
@@ -99,7 +154,10 @@ def receive(source: Source, byte: int) -> None:
         elif status == Parsed.SYSEX_DATA:
             _report_heard(source, byte)
             write_dump(source, byte)
+            if source.writer.undecided and dump_length(source) == PREFIX_BYTES:
+                _route_dump(source, WHOLE)
         elif parsed == TICK:
+            listen_for_loop(source, parsed)
             route_message(source, parsed)
         else:
             _receive_unusual(source, parsed)
@@ -124,8 +182,12 @@ def hurry(source: Source) -> None:
     count = 0
     if not outputs or status_of(event) > SYSEX:
         outputs = 0
-        if status_of(event) != source.routes.selects_with:
-            count = look_up(source, event, known)
+        status = status_of(event)
+        is_for_box = status == source.routes.selects_with or includes(source.routes.heeds, touch_of(status))
+        if not (is_for_box or (source.echo.screened and box.probe.phase == Phase.MUTING)):
+            look_up(source, event, known)
+            count = box.made.count
+            forget_made(box)
     while True:
         send_early(box, source, outputs & box.din_outputs, event, known)
         if at == count:

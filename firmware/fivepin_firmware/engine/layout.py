@@ -3,16 +3,19 @@
 Importing this makes the typed records answer to the old names. It is for CPython; no board image has it.
 """
 
+from __future__ import annotations
+
 from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
 
 from fivepin_firmware import portable
-from fivepin_firmware.engine import assembly, box, clock, tempo, upkeep
+from fivepin_firmware.engine import assembly, box, clock, merger, tempo, upkeep
 from fivepin_firmware.engine.backlog import is_overloaded
 from fivepin_firmware.engine.ports import SCRIPT_SLOTS, Kind
+from fivepin_firmware.engine.transport import ask_for_transport
 from fivepin_firmware.engine.undoing import Mark
-from fivepin_firmware.engine.work import Blocked, Chore
+from fivepin_firmware.engine.work import Blocked, Chore, Refill
 
 __all__ = ["SCRIPT_SLOTS", "Blocked", "Box", "Chore", "Kind", "Lane", "Mark", "Out", "Parse", "Source"]
 
@@ -65,7 +68,7 @@ Box = _numbered(
     box.Box,
     """now work.busy work.chores preset.tables PRESET=preset.number EVENTS=nodes.entries nodes.free_count
     NODE_COUNT=nodes.size transfer.packets PACKET_COUNT=transfer.filled DIN_MASK=din_outputs
-    USB_MASK=usb_outputs sources outputs source_count output_count pairs clock.tick_at clock.playing
+    USB_MASK=usb_outputs sources outputs source_count output_count pairs TICK_AT=alarm.at transport.playing
     TEMPO=tempo.hundredths UPKEEP_AT=upkeep.due_at UPKEEP_US=upkeep.step upkeep.seconds pacing.slack
     COMPUTER=computer.present computer.held_for computer.offered computer.offered_at computer.deaf
     REQUEST=request.data REQUEST_LENGTH=request.length watch.muted WATCHING=watch.active""",
@@ -75,6 +78,8 @@ _OLD_NAMES: list[tuple[Any, dict[str, Any]]] = [
     *((record, {"__getitem__": _read, "__setitem__": _write}) for record in _FIELDS),
     (portable, dict.fromkeys(("ptr8", "ptr16", "ptr32", "uint"), lambda link: link)),
     (clock, {name: vars(tempo)[name] for name in ("SLOWEST", "FASTEST", "set_tempo", "tap")}),
+    (clock, {"transport": ask_for_transport}),
+    (merger, {"Refill": Refill}),
     (upkeep, {"is_overloaded": is_overloaded}),
     (
         assembly.Engine,

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MAIL_CAPACITY = const(256)
 PRESET_CHOSEN = const(0xFFFF)  # in the scripts' inbox, the label of a preset's number
+PARAMETER_SET = const(0x7F)  # and the low byte of what sets a parameter; no status byte is this low
 
 
 class Mailbox(Record):
@@ -96,3 +97,9 @@ def tell_scripts_of_preset(box: Box, preset: int) -> None:
 def make_scripts_start_afresh(box: Box) -> None:
     box.mail.scripts.lost = 1
     ask_for(box, Chore.SCRIPTS)
+
+
+@inline
+def parameter_event(index: int, code: int) -> int:
+    """`index` is its place among a script's declarations, and `code` is from `Parameter.control_table`."""
+    return PARAMETER_SET | index << 8 | code << 13

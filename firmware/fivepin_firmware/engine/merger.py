@@ -10,6 +10,7 @@ from fivepin_firmware.engine.dumps import begin_sending, go_on_sending, is_resti
 from fivepin_firmware.engine.encoder import abandon_early, has_room, stage_message
 from fivepin_firmware.engine.ledger import emit
 from fivepin_firmware.engine.midi import (
+    ALL_NOTES_OFF,
     CONTROLLER,
     EVENT_MASK,
     PROGRAM,
@@ -18,19 +19,23 @@ from fivepin_firmware.engine.midi import (
     Event,
     channel_of,
     is_cue,
+    is_note,
+    is_pedal,
     is_realtime,
     key_of,
     kind_of,
     status_of,
 )
 from fivepin_firmware.engine.overload import hold
+from fivepin_firmware.engine.pages import PEDAL_KEYS
 from fivepin_firmware.engine.ports import Ports, includes
 from fivepin_firmware.engine.queues import drop_first, first_entry
 from fivepin_firmware.engine.realtime import cue_has_left, cue_is_leaving, send_realtime, takes_time_code
-from fivepin_firmware.engine.selection import PARAMETERS, enters_data
+from fivepin_firmware.engine.selection import BANK, COARSE_ENTRY, PARAMETERS, enters_data
+from fivepin_firmware.engine.sharing import held_by_another
 from fivepin_firmware.engine.ticks import since
 from fivepin_firmware.engine.undoing import is_mark, undo_next
-from fivepin_firmware.engine.work import Blocked, others_wait
+from fivepin_firmware.engine.work import Blocked, Refill, others_wait
 from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.records import Record
 
@@ -39,13 +44,6 @@ if TYPE_CHECKING:
 
 _CLAIM_US = const(1400)  # with the bytes still on the wire, a waiting message starts within 2 ms
 _SPECIAL = const(Blocked.CLAIMED | Blocked.DUMP_ENDED | Blocked.RESTING | Blocked.CUED | Blocked.DEAF)
-
-
-class Refill:
-    IDLE = const(0)  # until something new wakes it
-    LATER = const(1)
-    DONE = const(2)
-    GO_ON = const(3)
 
 
 class Turn(Record):
@@ -98,17 +96,23 @@ def send(source: Source, outputs: Ports, event: Event) -> None:
 
 
 @micropython.viper
-def _must_wait_for_rest(lane: Lane, event: Event) -> bool:
+def _must_wait_for_rest(lane: Lane, event: Event, length: int) -> bool:
     """Whether something may have to be sent before this message, or instead of it."""
     if status_of(event) == TIME_CODE:
         return lane.out.time_code.bit != lane.bit
     number = lane.pages.numbers[channel_of(event)]
     if kind_of(event) == SYSEX or not number:
         return False
+    key = key_of(event)
+    if length > 1 and lane.out.box.pages.pool[number].shared and lane.out.sharing.protects:
+        if is_note(event):
+            return held_by_another(lane, channel_of(event), key)
+        if kind_of(event) == CONTROLLER and (is_pedal(key) or key == ALL_NOTES_OFF):
+            return key == ALL_NOTES_OFF or held_by_another(lane, channel_of(event), PEDAL_KEYS + key)
     stale = lane.out.box.pages.pool[number].selection.stale
     if kind_of(event) == CONTROLLER:
-        return stale & PARAMETERS != 0 and enters_data(key_of(event))
-    return kind_of(event) == PROGRAM and stale & ~PARAMETERS != 0
+        return stale & (PARAMETERS | COARSE_ENTRY) != 0 and enters_data(key)
+    return kind_of(event) == PROGRAM and stale & 3 << BANK != 0
 
 
 @inline
@@ -125,7 +129,10 @@ def send_early(box: Box, source: Source, outputs: Ports, event: Event, length: i
                     done = out.claim.ahead
             elif not (out.gate.blocked & ~Blocked.EXPRESS or lane.refusals.first) and has_room(box, out):
                 done = 0
-            if done < length and not (status_of(event) >= CONTROLLER and _must_wait_for_rest(lane, event)):
+            if done < length and not (
+                (lane.pages.shares or status_of(event) >= CONTROLLER)
+                and _must_wait_for_rest(lane, event, length)
+            ):
                 if not done:
                     begin_claim(out, lane.bit, box.now)
                 extend_claim(out, event, length)
@@ -189,7 +196,7 @@ def _send_next(out: Out) -> int:
             return outcome
     waiting = out.claim.owner & out.gate.blocked
     if not waiting:
-        waiting = out.gate.blocked & Blocked.WAITING
+        waiting = out.gate.blocked & Blocked.WAITING & ~out.pause.sources
         if not waiting:
             return Refill.IDLE
     if waiting != 1 << out.turn.source:
@@ -208,7 +215,7 @@ def _send_next(out: Out) -> int:
         begin_sending(lane, entry)
         return Refill.DONE
     settle_cost(out, entry)
-    if is_cue(status):
+    if is_cue(entry):
         cue_is_leaving(out, lane)
     emit(box, out, lane, entry & EVENT_MASK)
     return Refill.DONE
@@ -218,7 +225,7 @@ def _send_next(out: Out) -> int:
 def refill(out: Out) -> int:
     """Sends what is next, for an output that has room and has sent what it staged. Returns a `Refill`."""
     return (
-        (Refill.DONE if go_on_sending(out) else Refill.IDLE)
+        go_on_sending(out)
         if out.gate.blocked & (Blocked.DUMPING | Blocked.DEAF) == Blocked.DUMPING
         else _send_next(out)
     )

@@ -50,6 +50,11 @@ def event_of(status: int, first: int, second: int) -> Event:
 
 
 @inline
+def wide_event_of(status: int, value: int) -> Event:
+    return status | (value & 0x7F) << 8 | value >> 7 << 16
+
+
+@inline
 def status_of(event: Event) -> int:
     return event & 0xFF
 
@@ -135,6 +140,12 @@ def is_realtime(status: int) -> bool:
 
 
 @inline
-def is_cue(status: int) -> bool:
-    """Song Position and Song Select, which a Start or Continue must not overtake."""
-    return status | 1 == SONG_SELECT
+def ends_notes(number: int) -> bool:
+    """All Sound Off, All Notes Off, and the modes, which imply it."""
+    return number >= ALL_NOTES_OFF or number == ALL_SOUND_OFF
+
+
+@inline
+def is_cue(event: Event) -> bool:
+    """What a Start or Continue must not overtake: a song, a position, a bank or a program."""
+    return event & 0xFE == SONG_POSITION or event & 0xF0 == PROGRAM or event & 0x5FF0 == CONTROLLER

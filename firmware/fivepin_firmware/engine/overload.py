@@ -18,7 +18,7 @@ from fivepin_firmware.engine.midi import (
     strikes,
 )
 from fivepin_firmware.engine.pages import is_held
-from fivepin_firmware.engine.ports import Kind
+from fivepin_firmware.engine.ports import is_patient
 from fivepin_firmware.engine.queues import (
     chain,
     entry_at,
@@ -29,6 +29,7 @@ from fivepin_firmware.engine.queues import (
     take_node,
 )
 from fivepin_firmware.engine.realtime import note_cue
+from fivepin_firmware.engine.sharing import WITHHELD
 from fivepin_firmware.engine.thinning import thin
 from fivepin_firmware.engine.undoing import Mark, mark_release
 from fivepin_firmware.engine.work import Blocked
@@ -80,7 +81,7 @@ def _will_sound(box: Box, lane: Lane, key: int) -> bool:
     node = lane.queue.first
     while node:
         queued = entry_at(box, node)
-        if is_note(queued) and channel_and_key_of(queued) == key:
+        if is_note(queued) and channel_and_key_of(queued) == key and not queued & WITHHELD:
             down = strikes(queued)
         node = node_after(box, node)
     return down
@@ -116,7 +117,7 @@ def hold(lane: Lane, event: Event) -> None:
     status = status_of(event)
     cost = 0
     behind = 0
-    if out.backlog.thin_at and lane.source.kind != Kind.USB:
+    if out.backlog.thin_at and not is_patient(lane.source):
         cost = cost_of(out, status)
         behind = out.backlog.waiting - out.backlog.grace
     if status < KEY_PRESSURE:
@@ -128,7 +129,7 @@ def hold(lane: Lane, event: Event) -> None:
         mark_release(box, lane, Mark.RELEASE)  # what is dropped may be a note-off
         return
     queue_message(box, out, lane, event, cost)
-    if is_cue(status):
+    if is_cue(event):
         note_cue(lane)
     elif behind > out.backlog.thin_at:
-        thin(box, out, lane, event)
+        thin(out, lane, event, behind > out.backlog.refuse_at)

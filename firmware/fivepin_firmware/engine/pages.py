@@ -10,10 +10,11 @@ from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.records import Byte, Bytes, Halves, Link, Pool, Record, pool_of, within
 
 if TYPE_CHECKING:
-    from fivepin_firmware.engine.box import Box, Lane
+    from fivepin_firmware.engine.box import Box, Lane, Out
 
 PEDAL_KEYS = const(64)  # CC 64, 66 and 69 are held like keys 128, 130 and 133
 BEND_KEY = const(135)
+NOTE_KEYS = const(128)
 KEY_COUNT = const(136)
 _HELD_BYTES = const(KEY_COUNT // 8)
 _ALL_PEDALS_AND_BEND = const(0b10100101)
@@ -23,7 +24,7 @@ class Page(Record):
     """What one lane has told its output on one channel."""
 
     held: Bytes = within(_HELD_BYTES)  # a bit for each key
-    hushed: Byte  # All Notes Off has passed, so its notes may not really sound
+    shared: Byte  # whether another lane has had a page for this channel, or a note-off may be owed
     selection: Selection
 
 
@@ -47,6 +48,7 @@ class LanePages(Record):
     """One lane's pages."""
 
     ever: Byte  # whether it has had any
+    shares: Byte  # or one that is shared
     numbers: Halves = within(16)  # for each channel
 
 
@@ -75,8 +77,26 @@ def set_held(page: Page, key: int, held: int) -> None:
 
 
 @inline
-def set_hushed(page: Page, hushed: int) -> None:
-    page.hushed = hushed
+def note_shared(lane: Lane, page: Page) -> None:
+    page.shared = lane.pages.shares = 1
+
+
+@inline
+def give_up_keys(page: Page, to: Page) -> None:
+    for at in range(_HELD_BYTES):
+        page.held[at] &= ~to.held[at]
+
+
+@micropython.viper
+def _move_keys(page: Page, to: Page, first: int, end: int) -> None:
+    for at in range(first >> 3, end >> 3):
+        to.held[at] |= page.held[at]
+        page.held[at] = 0
+
+
+@inline
+def _lane_or_express(out: Out, index: int) -> Lane:
+    return out.lanes[index] if index < out.box.source_count else out.express
 
 
 @micropython.viper
@@ -90,14 +110,14 @@ def first_held(page: Page, key: int) -> int:
 @micropython.viper
 def _reclaim_page(box: Box) -> int:
     for output in range(box.output_count):
-        for source in range(box.source_count):
-            lane = box.outputs[output].lanes[source]
+        for index in range(box.source_count + 1):
+            lane = _lane_or_express(box.outputs[output], index)
             for channel in range(16):
                 number = lane.pages.numbers[channel]
                 if number and first_held(box.pages.pool[number], 0) == KEY_COUNT:
                     lane.pages.numbers[channel] = 0
                     page = box.pages.pool[number]
-                    page.hushed = 0
+                    page.shared = 0
                     clear_selection(page.selection)
                     return number
     return 0
@@ -112,6 +132,11 @@ def give_page(lane: Lane, channel: int) -> int:
         pages.used = number + 1
     else:
         number = _reclaim_page(lane.out.box)
+    for index in range(lane.out.box.source_count + 1):
+        other = _lane_or_express(lane.out, index)
+        if other.pages.numbers[channel]:
+            note_shared(other, pages.pool[other.pages.numbers[channel]])
+            note_shared(lane, pages.pool[number])
     lane.pages.numbers[channel] = number
     lane.pages.ever = 1
     pages.touched.channels |= 1 << channel
@@ -120,12 +145,33 @@ def give_page(lane: Lane, channel: int) -> int:
 
 
 @micropython.viper
+def hush(out: Out, channel: int, first: int, end: int) -> None:
+    """These keys should have ended, so nobody holds them. But some synths ignore All Notes Off.
+
+    So they move to a page of the output's express lane, from which the next release takes them.
+    """
+    pool = out.box.pages.pool
+    for source in range(out.box.source_count):
+        number = out.lanes[source].pages.numbers[channel]
+        if number and first_held(pool[number], first) < end:
+            hushed = out.express.pages.numbers[channel]
+            hushed = hushed if hushed else give_page(out.express, channel)
+            _move_keys(pool[number], pool[hushed], first, end)
+
+
+@inline
+def take_hushed_keys(lane: Lane, page: Page, channel: int) -> None:
+    hushed = lane.out.express.pages.numbers[channel]
+    if hushed:
+        _move_keys(lane.out.box.pages.pool[hushed], page, 0, KEY_COUNT)
+
+
+@micropython.viper
 def assume_everything_held(lane: Lane, channel: int) -> None:
     """For a channel whose record a reset has wiped."""
-    number = give_page(lane, channel)
-    if number:
-        page = lane.out.box.pages.pool[number]
-        for at in range(_HELD_BYTES - 1):
-            page.held[at] = 0xFF
-        page.held[_HELD_BYTES - 1] = _ALL_PEDALS_AND_BEND
-        page.hushed = 1
+    give_page(lane, channel)
+    hushed = give_page(lane.out.express, channel)
+    page = lane.out.box.pages.pool[hushed]
+    for at in range(_HELD_BYTES - 1):
+        page.held[at] = 0xFF
+    page.held[_HELD_BYTES - 1] = _ALL_PEDALS_AND_BEND

@@ -125,6 +125,18 @@ def enqueue(box: Box, lane: Lane, entry: int) -> None:
     append(box, lane.out, lane, entry)
 
 
+@micropython.viper
+def put_first(lane: Lane, entry: int) -> None:
+    out = lane.out
+    node = take_node(out.box, entry, lane.queue.first if lane.queue.length else 0)
+    if not lane.queue.length:
+        lane.queue.last = node
+    lane.queue.first = node
+    lane.queue.length += 1
+    block(out, lane.bit)
+    wake(out.box, out.bit)
+
+
 @inline
 def first_entry(box: Box, lane: Lane) -> int:
     return box.nodes.entries[lane.queue.first]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from fivepin_firmware.engine.counts import discard
-from fivepin_firmware.engine.encoder import has_room, put_message
+from fivepin_firmware.engine.encoder import has_room, put_message, stage_realtime, stays_behind_stage
 from fivepin_firmware.engine.midi import (
     CONTINUE,
     SENSING,
@@ -18,27 +18,18 @@ from fivepin_firmware.engine.midi import (
     status_of,
 )
 from fivepin_firmware.engine.ports import Ports
+from fivepin_firmware.engine.pulse import OWNERSHIP_US, is_ticking
 from fivepin_firmware.engine.queues import close_up, enqueue, entry_at, has_memory, node_after, replace_entry
 from fivepin_firmware.engine.ticks import Micros, since
 from fivepin_firmware.engine.work import Blocked, block, unblock
 from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.protocol import COUNTER_MASK, NO_COMPUTER, NO_MEMORY, NOT_OWNER
-from fivepin_firmware.records import Half, Link, Record
+from fivepin_firmware.records import Byte, Half, Link, Record
 
 if TYPE_CHECKING:
-    from fivepin_firmware.engine.box import Lane, Out, Source
+    from fivepin_firmware.engine.box import Lane, Out
 
 SKIPPED_TICK = const(TICK | 1 << 8)  # one that a divider holds back: it still keeps the output's clock
-_OWNERSHIP_US = const(500_000)
-_TICKS_WRAP = const(465_585_120)  # a multiple of 1 to 22, 24, 32, 48 and 96, so those dividers keep step
-
-
-class Pulse(Record):
-    """One source's clock."""
-
-    ticks: int  # since its last Start
-    ticking: bool
-    ticked_at: Micros
 
 
 class Owner(Record):
@@ -53,6 +44,7 @@ class Starts(Record):
 
     last: int
     owners: int
+    before_owners_tick: int  # `last` at the owner's first tick
 
 
 class Cues(Record):
@@ -60,6 +52,7 @@ class Cues(Record):
 
     queued: Half
     behind: Half  # real-time bytes
+    ticked: Byte  # whether its routes pass ticks
     started: int  # the number of its Start, until it ticks
 
 
@@ -70,27 +63,8 @@ class Cue(Record):
 
 
 @inline
-def restart_pulse(source: Source) -> None:
-    source.pulse.ticks = 0
-
-
-@inline
-def count_tick(source: Source) -> None:
-    ticks = source.pulse.ticks + 1
-    source.pulse.ticks = ticks if ticks < _TICKS_WRAP else 0
-    source.pulse.ticking = True
-    source.pulse.ticked_at = source.box.now
-
-
-@inline
-def age_pulse(source: Source, now: Micros) -> None:
-    if source.pulse.ticking and since(now, source.pulse.ticked_at) >= _OWNERSHIP_US:
-        source.pulse.ticking = False
-
-
-@inline
 def _is_owned(owner: Owner, now: Micros) -> bool:
-    return owner.bit != 0 and since(now, owner.heard_at) < _OWNERSHIP_US
+    return owner.bit != 0 and since(now, owner.heard_at) < OWNERSHIP_US
 
 
 @inline
@@ -116,13 +90,18 @@ def send_express(out: Out, byte: int) -> None:
 def _takes_clock(out: Out, lane: Lane, now: Micros) -> bool:
     started = lane.cues.started
     lane.cues.started = 0
+    lane.cues.ticked = 1
+    is_twin = False
     if started > out.starts.owners or not _is_owned(out.clock, now):
+        # Two Starts and then two ticks are one clock on two ports, and that tick has been sent.
+        is_twin = _is_owned(out.clock, now) and started <= out.starts.before_owners_tick
         out.clock.bit = lane.bit
         out.starts.owners = started
+        out.starts.before_owners_tick = out.starts.last if started else 0
     if out.clock.bit != lane.bit:
         return False
     out.clock.heard_at = now
-    return True
+    return not is_twin
 
 
 @micropython.viper
@@ -132,6 +111,9 @@ def send_realtime(lane: Lane, event: Event) -> None:
     box = out.box
     now = box.now
     behind = lane.cues.behind
+    is_start = event == START or event == CONTINUE
+    if out.pause.sources & lane.bit and (event != TICK or lane.source.echo.sample == TICK):
+        behind = 1
     if status_of(event) == TICK:
         owner = _takes_clock(out, lane, now)
         if event != TICK:
@@ -139,16 +121,17 @@ def send_realtime(lane: Lane, event: Event) -> None:
         if not owner:
             discard(out.counts, NOT_OWNER)
             return
-    elif event == START or event == CONTINUE:
+    elif is_start:
         out.starts.last = (out.starts.last + 1) & COUNTER_MASK
         lane.cues.started = out.starts.last
         behind |= lane.cues.queued
     elif event == STOP and out.clock.bit != lane.bit and _is_owned(out.clock, now):
-        pulse = lane.source.pulse
-        if pulse.ticking and since(now, pulse.ticked_at) < _OWNERSHIP_US:
+        if lane.cues.ticked and is_ticking(lane.source, now):
             discard(out.counts, NOT_OWNER)
             return
-    if not behind or event == SENSING or out.gate.blocked & Blocked.DEAF:
+    if not behind and event != SENSING and stays_behind_stage(out, lane.bit, is_start):
+        stage_realtime(out, event)
+    elif not behind or (event == SENSING and not out.pause.sources) or out.gate.blocked & Blocked.DEAF:
         send_express(out, event)
     elif has_memory(box, lane):
         enqueue(box, lane, event)
@@ -166,23 +149,38 @@ def note_cue(lane: Lane) -> None:
 def forget_cues(lane: Lane) -> None:
     lane.cues.queued = 0
     lane.cues.behind = 0
+    if lane.out.gate.blocked & Blocked.CUED and lane.out.cue.lane is lane:
+        unblock(lane.out, Blocked.CUED)
+
+
+@inline
+def forget_ticks(lane: Lane) -> None:
+    lane.cues.ticked = 0
 
 
 @inline
 def cue_is_leaving(out: Out, lane: Lane) -> None:
-    out.cue.lane = lane
-    block(out, Blocked.CUED)
+    if lane.cues.behind:
+        out.cue.lane = lane
+        block(out, Blocked.CUED)
+    else:
+        lane.cues.queued -= 1
+
+
+@inline
+def cue_has_left(out: Out) -> None:
+    unblock(out, Blocked.CUED)
+    out.cue.lane.cues.queued -= 1
+    let_realtime_pass(out.cue.lane)
 
 
 @micropython.viper
-def cue_has_left(out: Out) -> None:
-    """The real-time bytes that waited for it, and for no later cue, now overtake the rest."""
+def let_realtime_pass(lane: Lane) -> None:
+    """The real-time bytes that wait for no cue now overtake the rest."""
+    out = lane.out
     box = out.box
-    lane = out.cue.lane
-    unblock(out, Blocked.CUED)
-    lane.cues.queued -= 1
     node = lane.queue.first
-    while node and lane.cues.behind and not is_cue(status_of(entry_at(box, node))):
+    while node and lane.cues.behind and not is_cue(entry_at(box, node)):
         status = status_of(entry_at(box, node))
         if is_realtime(status):
             replace_entry(box, node, 0)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fivepin_firmware.engine.backlog import cancel_message
-from fivepin_firmware.engine.counts import discard
+from fivepin_firmware.engine.backlog import cancel_message, settle_cost
+from fivepin_firmware.engine.counts import add_discards, discard
 from fivepin_firmware.engine.dumps import cancel_dump, close_dump, cut_dump
+from fivepin_firmware.engine.endings import release_voices
 from fivepin_firmware.engine.mailbox import make_scripts_start_afresh, tell_script
 from fivepin_firmware.engine.merger import abandon_claims
 from fivepin_firmware.engine.midi import SYSEX, status_of, strikes
@@ -14,8 +15,9 @@ from fivepin_firmware.engine.overload import forget_refusals
 from fivepin_firmware.engine.pages import assume_everything_held
 from fivepin_firmware.engine.parser import Expect, Parsed, forget
 from fivepin_firmware.engine.ports import SCRIPT_SLOTS, Ports, includes, own_source
-from fivepin_firmware.engine.queues import close_up, entry_at, node_after
-from fivepin_firmware.engine.undoing import Mark, mark_release
+from fivepin_firmware.engine.queues import close_up, drop_first, entry_at, first_entry, node_after
+from fivepin_firmware.engine.realtime import forget_cues
+from fivepin_firmware.engine.undoing import Mark, is_mark, mark_release, restart_sweep
 from fivepin_firmware.portable import micropython
 from fivepin_firmware.protocol import REFUSED, SYSEX_CUT, UNFINISHED
 from fivepin_firmware.records import Record
@@ -34,10 +36,12 @@ class LastRelease(Record):
 def release(source: Source) -> None:
     """Leaves running status alone: the player may well be in the middle of a phrase."""
     box = source.box
-    if source.parser.expect == Expect.SYSEX and source.writer.outputs:
+    if source.parser.expect == Expect.SYSEX and (source.writer.outputs or source.writer.undecided):
         discard(source.counts, SYSEX_CUT)
         close_dump(source)
     abandon_claims(source)
+    if box.voices.first:
+        release_voices(source)
     if source.last_release.messages == source.counts.messages:
         return  # noise on an open input should cost little
     source.last_release.messages = source.counts.messages
@@ -45,7 +49,7 @@ def release(source: Source) -> None:
         lane = source.lanes[output]
         if lane.refusals.first:
             forget_refusals(box, lane)
-        if includes(source.routes.reach, output) and (lane.pages.ever or lane.queue.length):
+        if includes(source.routes.reached, output) and (lane.pages.ever or lane.queue.length):
             mark_release(box, lane, Mark.RELEASE)
     for slot in range(SCRIPT_SLOTS):
         if includes(source.routes.scripts, slot):
@@ -59,6 +63,31 @@ def cut_off(source: Source) -> None:
     cut = forget(source.parser)
     if cut == Parsed.CUT_MESSAGE:
         discard(source.counts, UNFINISHED)
+
+
+@micropython.viper
+def give_up_queue(lane: Lane, reason: int) -> None:
+    """Drops what waits, and releases the lane. A panic that was on its way stays on its way."""
+    out = lane.out
+    box = out.box
+    mark = Mark.RELEASE
+    dropped = 0
+    while lane.queue.length:
+        entry = first_entry(box, lane)
+        if is_mark(entry):
+            mark = entry if entry > mark else mark
+        else:
+            dropped += 1
+            if status_of(entry) == SYSEX:
+                cancel_dump(box, lane, lane.queue.first)
+            else:
+                settle_cost(out, entry)
+        drop_first(box, out, lane)
+    add_discards(out.counts.discards, reason, dropped)
+    forget_cues(lane)
+    restart_sweep(lane)
+    if lane is not out.express and (lane.pages.ever or mark == Mark.PANIC):
+        mark_release(box, lane, mark)
 
 
 @micropython.viper

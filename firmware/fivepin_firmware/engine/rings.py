@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fivepin_firmware.engine.memory import new_bytes
 from fivepin_firmware.engine.ports import Kind
+from fivepin_firmware.engine.shaping.table_format import PREFIX_BYTES
 from fivepin_firmware.engine.work import Blocked
 from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.records import Byte, Bytes, Record
@@ -82,6 +83,11 @@ def byte_at(box: Box, source: Source, position: int) -> int:
 
 
 @inline
+def overwrite(source: Source, position: int, byte: int) -> None:
+    source.box.blocks.data[source.ring.blocks[_place_of(position)] << 8 | position & 0xFF] = byte
+
+
+@inline
 def _can_grow(source: Source) -> bool:
     return source.ring.owned < source.ring.share or (
         source.kind == Kind.USB and source.box.blocks.to_lend > 0
@@ -103,7 +109,7 @@ def _give_up_oldest(source: Source) -> None:
 @micropython.viper
 def _shrink(source: Source) -> None:
     """To what a lane has yet to read."""
-    needed = 0
+    needed = PREFIX_BYTES  # which routes may yet look at
     for output in range(source.box.port_count):
         lane = source.lanes[output]
         if lane.reader.dumps and not lane.out.gate.blocked & Blocked.DEAF:

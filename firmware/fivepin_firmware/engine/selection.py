@@ -17,6 +17,7 @@ from fivepin_firmware.engine.midi import (
     channel_of,
     event_of,
     key_of,
+    status_of,
     value_of,
 )
 from fivepin_firmware.portable import const, inline, micropython
@@ -30,6 +31,7 @@ _NRPN = const(2)
 _RPN = const(4)
 _CHOICES = const(6)
 PARAMETERS = const(0b111100)  # the bits for both kinds of parameter number
+COARSE_ENTRY = const(1 << _CHOICES)
 EVERYTHING = const(0b111111)
 
 
@@ -38,6 +40,7 @@ class Selection(Record):
 
     stale: Byte  # a bit for each choice that another source has since changed
     parameter: Byte  # which pair data entry goes to, or 0
+    coarse: Byte  # 1 + its last CC 6 for that parameter, or 0
     chosen: Bytes = within(_CHOICES)  # 1 + the MSB and LSB of bank, NRPN and RPN; 0 if never sent
 
 
@@ -59,7 +62,7 @@ def is_stale(selection: Selection, pair: int) -> bool:
 @inline
 def clear_selection(selection: Selection) -> None:
     selection.stale = 0
-    selection.parameter = 0
+    selection.parameter = selection.coarse = 0
     for choice in range(_CHOICES):
         selection.chosen[choice] = 0
 
@@ -99,6 +102,7 @@ def note_selection(lane: Lane, event: Event) -> None:
     own.stale &= ~(1 << choice)
     if pair:
         own.parameter = pair
+        own.coarse = 0
 
 
 @micropython.viper
@@ -114,6 +118,38 @@ def select_again(lane: Lane, channel: int, pair: int) -> None:
             note_selection(lane, event)
             put_message(lane.out, event)
     own.stale &= ~(3 << pair)
+
+
+@micropython.viper
+def _enter_coarse(lane: Lane, channel: int, value: int) -> None:
+    out = lane.out
+    pool = out.box.pages.pool
+    for source in range(out.box.source_count if pool[lane.pages.numbers[channel]].shared else 0):
+        page = out.lanes[source].pages.numbers[channel]
+        if page:
+            pool[page].selection.stale |= COARSE_ENTRY
+    own = pool[lane.pages.numbers[channel]].selection
+    own.stale &= ~COARSE_ENTRY
+    own.coarse = 1 + value
+
+
+@micropython.viper
+def before_data_entry(lane: Lane, event: Event) -> None:
+    """Puts back what another source has changed: the parameter, and before a fine half the coarse one."""
+    channel = channel_of(event)
+    own = lane.out.box.pages.pool[lane.pages.numbers[channel]].selection
+    coarse = own.coarse
+    stale = own.stale & COARSE_ENTRY != 0
+    if own.parameter and is_stale(own, own.parameter):
+        select_again(lane, channel, own.parameter)
+        stale = True
+    if key_of(event) == DATA_ENTRY:
+        _enter_coarse(lane, channel, value_of(event))
+    elif key_of(event) != DATA_ENTRY + FINE:
+        own.coarse = 0  # a step may carry into it
+    elif stale and coarse and own.parameter:
+        _enter_coarse(lane, channel, coarse - 1)
+        put_message(lane.out, event_of(status_of(event), DATA_ENTRY, coarse - 1))
 
 
 @micropython.viper

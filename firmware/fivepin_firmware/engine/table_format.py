@@ -6,7 +6,7 @@ Boxes keep these in flash, so a change here needs a new FORMAT and a migration.
 from fivepin_firmware.portable import const, inline
 from fivepin_firmware.records import Halves, Row, within
 
-FORMAT = const(1)
+FORMAT = const(2)  # but a setup that needs nothing of `shaping/table_format.py` is written as 1
 GROUP_SIZE = const(16)
 ANY_NOTE = const(128)  # in a group's masks by note: the routes that take every note
 
@@ -30,6 +30,7 @@ class Follows:
 
     ARRIVAL = const(1)
     DEPARTURE = const(2)
+    EXTRAS = const(4)  # no move: it says that there are Extras
 
 
 class Options(Row):
@@ -91,6 +92,7 @@ class Does:
     DIVIDE = const(16)
     SCRIPT = const(32)
     PASS_RESET = const(64)
+    SHAPED = const(128)
 
 
 @inline

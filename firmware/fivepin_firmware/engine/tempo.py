@@ -43,6 +43,11 @@ def set_tempo(box: Box, hundredths: int) -> None:
 
 
 @inline
+def tick_span(box: Box) -> Micros:
+    return _TICK_US_TIMES_TEMPO // box.tempo.hundredths
+
+
+@inline
 def next_tick_span(tempo: Tempo) -> Micros:
     whole = _TICK_US_TIMES_TEMPO + tempo.fraction
     span = whole // tempo.hundredths

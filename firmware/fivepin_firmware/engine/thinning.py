@@ -10,6 +10,7 @@ from fivepin_firmware.engine.midi import (
     BEND,
     CHANNEL_PRESSURE,
     CONTROLLER,
+    EVENT_MASK,
     FINE,
     HOLD_2,
     KEY_PRESSURE,
@@ -43,9 +44,25 @@ def _is_continuous(number: int) -> bool:
     )
 
 
+@inline
+def _is_an_encoder(box: Box, lane: Lane, event: Event, same: int) -> bool:
+    """One sends the same value again and again, and each is a step."""
+    before = 0
+    node = lane.queue.first
+    while node:
+        queued = entry_at(box, node) & EVENT_MASK
+        if not (queued ^ event) & same:
+            if queued == before:
+                break
+            before = queued
+        node = node_after(box, node)
+    return node != 0
+
+
 @micropython.viper
-def thin(box: Box, out: Out, lane: Lane, event: Event) -> None:
+def thin(out: Out, lane: Lane, event: Event, jammed: bool) -> None:
     """Drops the values that `event`, the last in the queue, makes needless."""
+    box = out.box
     kind = kind_of(event)
     number = key_of(event)
     fine_bit = 0
@@ -57,6 +74,10 @@ def thin(box: Box, out: Out, lane: Lane, event: Event) -> None:
         same = _SAME_NUMBER & ~fine_bit
     else:
         return
+    if kind == CONTROLLER and not jammed:
+        is_step = _is_an_encoder(box, lane, event, same)
+        if is_step:
+            return
     value = 0  # nodes: the newest value so far, the newest LSB, and the older MSB which that LSB belongs to
     fine = 0
     coarse = 0

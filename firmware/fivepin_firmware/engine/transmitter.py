@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from fivepin_firmware.engine.counts import count_bytes
 from fivepin_firmware.engine.encoder import report_sent, staged_at, unstage
-from fivepin_firmware.engine.merger import Refill, refill
+from fivepin_firmware.engine.merger import refill
 from fivepin_firmware.engine.queues import drop_first, first_entry
 from fivepin_firmware.engine.ticks import BYTE_US, Micros, after, reached
-from fivepin_firmware.engine.work import Blocked, let_sleep
+from fivepin_firmware.engine.work import Blocked, Refill, let_sleep
 from fivepin_firmware.portable import const, inline
 from fivepin_firmware.records import Record
 

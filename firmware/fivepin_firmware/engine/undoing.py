@@ -19,18 +19,19 @@ from fivepin_firmware.engine.midi import (
 from fivepin_firmware.engine.pages import (
     BEND_KEY,
     KEY_COUNT,
+    NOTE_KEYS,
     PEDAL_KEYS,
     first_held,
-    is_held,
     set_held,
-    set_hushed,
+    take_hushed_keys,
 )
 from fivepin_firmware.engine.queues import enqueue, entry_at, replace_entry
+from fivepin_firmware.engine.sharing import held_by_another, owe, pay
 from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.records import Byte, Record
 
 if TYPE_CHECKING:
-    from fivepin_firmware.engine.box import Box, Lane, Out
+    from fivepin_firmware.engine.box import Box, Lane
 
 _PANIC_STEPS = const(3 * 16)
 
@@ -72,22 +73,11 @@ def mark_release(box: Box, lane: Lane, mark: int) -> None:
         enqueue(box, lane, mark)
 
 
-@micropython.viper
-def _held_by_another(out: Out, channel: int, key: int) -> bool:
-    for source in range(out.box.source_count):
-        number = out.lanes[source].pages.numbers[channel]
-        if number:
-            page = out.box.pages.pool[number]
-            if is_held(page, key) and not page.hushed:
-                return True
-    return False
-
-
 @inline
 def _undoing(channel: int, key: int) -> Event:
     return channel | (
         event_of(NOTE_OFF, key, HALF_WAY)
-        if key < 128
+        if key < NOTE_KEYS
         else event_of(BEND, 0, HALF_WAY)
         if key == BEND_KEY
         else event_of(CONTROLLER, key - PEDAL_KEYS, 0)
@@ -105,16 +95,22 @@ def undo_next(lane: Lane, mark: int) -> bool:
     channel = sweep.channel
     if channel < 16:
         page = out.box.pages.pool[lane.pages.numbers[channel]]
+        if not sweep.step:
+            take_hushed_keys(lane, page, channel)
         key = first_held(page, sweep.step)
         if key == KEY_COUNT:
-            set_hushed(page, 0)
             sweep.channel = channel + 1
             sweep.step = 0
             return True
         sweep.step = key
+        event = _undoing(channel, key)
         set_held(page, key, 0)
-        if not _held_by_another(out, channel, key):
-            put_message(out, _undoing(channel, key))
+        if not held_by_another(lane, channel, key):
+            put_message(out, event)
+            if key < NOTE_KEYS and pay(out, event):
+                set_held(page, key, 1)  # so that the next step sends another
+        elif key < NOTE_KEYS and out.sharing.protects:
+            owe(out, event)
         return True
     if mark == Mark.PANIC and sweep.step < _PANIC_STEPS:
         turn = sweep.step % 3

@@ -10,9 +10,12 @@ from typing import TYPE_CHECKING
 from fivepin_firmware.engine.backlog import age_backlog, grant_grace
 from fivepin_firmware.engine.computer import excuse_computer, time_computer
 from fivepin_firmware.engine.dumps import time_dump
+from fivepin_firmware.engine.echoes import age_echo
 from fivepin_firmware.engine.encoder import age_encoder
+from fivepin_firmware.engine.loops import end_probe
 from fivepin_firmware.engine.overload import forget_refusals
-from fivepin_firmware.engine.realtime import age_owner, age_pulse
+from fivepin_firmware.engine.pulse import age_pulse
+from fivepin_firmware.engine.realtime import age_owner
 from fivepin_firmware.engine.sensing import break_silence, listen_for_silence
 from fivepin_firmware.engine.tempo import age_taps
 from fivepin_firmware.engine.ticks import Micros, after, reached, since
@@ -111,14 +114,17 @@ def upkeep(box: Box) -> None:
     source = box.sources[port]
     listen_for_silence(box, source)
     age_pulse(source, now)
+    age_echo(source, now)
     if port < box.output_count:
         _visit_output(box, box.outputs[port], now)
     if not port:
         _visit_box(box, now)
 
 
-@inline
+@micropython.viper
 def excuse_stall(box: Box, micros: Micros) -> None:
     """The box stood still, for a flash erase say. What piles up because of it is late, but is no overload."""
     excuse_computer(box)
-    grant_grace(box, micros)
+    end_probe(box)
+    for output in range(box.pairs):
+        grant_grace(box.outputs[output], micros)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fivepin_firmware.engine.ports import Ports
+from fivepin_firmware.engine.ports import MOST_SOURCES, Ports
 from fivepin_firmware.portable import const, inline
 from fivepin_firmware.records import Record
 
@@ -13,14 +13,24 @@ if TYPE_CHECKING:
 
 
 class Blocked:
-    WAITING = const(0x1FFFFF)  # a bit for each source with something queued
-    CLAIMED = const(1 << 21)
-    DUMPING = const(1 << 22)
-    DUMP_ENDED = const(1 << 23)
-    RESTING = const(1 << 24)
-    CUED = const(1 << 25)
-    DEAF = const(1 << 26)  # no computer is reading
-    EXPRESS = const(1 << 27)  # real-time bytes go first
+    WAITING = const((1 << MOST_SOURCES) - 1)  # a bit for each source with something queued
+    CLAIMED = const(1 << 22)
+    DUMPING = const(1 << 23)
+    DUMP_ENDED = const(1 << 24)
+    RESTING = const(1 << 25)
+    CUED = const(1 << 26)
+    DEAF = const(1 << 27)  # no computer is reading
+    EXPRESS = const(1 << 28)  # real-time bytes go first
+    PAUSED = const(1 << 29)
+
+
+class Refill:
+    """How an attempt to send what waits has gone."""
+
+    IDLE = const(0)  # until something new wakes it
+    LATER = const(1)
+    DONE = const(2)
+    GO_ON = const(3)
 
 
 class Chore:

@@ -4,7 +4,7 @@ import gc
 from typing import Any
 
 from fivepin_firmware.engine.box import Box
-from fivepin_firmware.engine.mailbox import PRESET_CHOSEN
+from fivepin_firmware.engine.mailbox import PARAMETER_SET, PRESET_CHOSEN
 from fivepin_firmware.engine.midi import CONTROLLER, NOTE_OFF, SYSEX
 from fivepin_firmware.engine.ports import SCRIPT_SLOTS
 from fivepin_firmware.engine.table_format import Head, Preset, Routing
@@ -13,7 +13,6 @@ from fivepin_firmware.engine.undoing import Mark
 from fivepin_firmware.portable import const
 from fivepin_firmware.scripting.agenda import Agenda, Job, end_job, open_agenda
 from fivepin_firmware.scripting.messages import import_usual_classes, make_spare_notes
-from fivepin_firmware.scripting.parameters import PARAMETER_SET
 from fivepin_firmware.scripting.script import Script, explain
 from fivepin_firmware.scripting.shelf import Shelf
 from fivepin_firmware.scripting.slot import Slot

@@ -132,21 +132,21 @@ class Wiring:
         for at in range(SLICES):
             machine.mem8[ring + at] = 0xFF
         self._start_machine(number, slice_program(count), SLICE_HZ, out_base=first_pin)
-        play, wipe = self._channel(), self._channel()
+        player, wipe = self._channel(), self._channel()
         control = wipe.pack_ctrl(
             size=0,
             inc_read=False,
             ring_size=_SLICE_BITS,
             ring_sel=True,
             treq_sel=machine_request(number, True),
-            chain_to=play.channel,
+            chain_to=player.channel,
         )
         wipe.config(read=machine_register(number, PIO_RXF), write=ring, count=1, ctrl=control)
-        control = play.pack_ctrl(
+        control = player.pack_ctrl(
             size=0, inc_write=False, ring_size=_SLICE_BITS, treq_sel=_UNPACED, chain_to=wipe.channel
         )
-        play.config(read=ring, write=machine_register(number, PIO_TXF), count=1, ctrl=control, trigger=True)
-        connect_slices(wires, ring, record_at(Dma, addressof(play.registers)))
+        player.config(read=ring, write=machine_register(number, PIO_TXF), count=1, ctrl=control, trigger=True)
+        connect_slices(wires, ring, record_at(Dma, addressof(player.registers)))
 
     def _channel(self) -> Any:
         self._keep.append(rp2.DMA())

@@ -31,6 +31,11 @@ def _overview(client: Client, names: Names, memory: bool) -> str:
     info, status, free = client.info(), client.status(), client.free_memory() if memory else 0
     preset = names.presets[status.preset] if status.preset < len(names.presets) else ""
     saved = f"{status.setup_size:,} of {info.setup_capacity:,} bytes, checksum {status.setup_checksum:08X}"
+    saved += "; only being tried, and gone at the next restart" if status.trial else ""
+    loops = [
+        f"{label(output, names.ports)} comes back to {label(source, names.ports)}"
+        for source, output in status.loops
+    ]
     error = client.last_error()
     return table(
         [
@@ -41,6 +46,7 @@ def _overview(client: Client, names: Names, memory: bool) -> str:
             ("Setup", saved if status.setup_size else "none saved, so the built-in routes apply"),
             ("Preset", f'{status.preset} "{preset}" ({status.presets} in all)'),
             ("Clock", f"{status.bpm:g} BPM, transport {'running' if status.running else 'stopped'}"),
+            *(("Loop stopped", f"{loop}: switch off the echo or MIDI thru there") for loop in loops),
             ("Last error", f"{error} ({counted(status.errors, 'error')} so far)" if error else "none"),
         ]
     )

@@ -34,6 +34,7 @@ _READ_ONLY = (
     protocol.ASK_OUTPUT,
     protocol.ASK_ERROR,
     protocol.ASK_MEMORY,
+    protocol.ASK_LOOPS,
     protocol.SETUP_READ,
 )
 
@@ -91,9 +92,10 @@ class Client:
 
     def status(self) -> Status:
         with _checked():
-            seconds, preset, presets, tempo, running, computer, size, checksum, restarts, errors, *_ = (
+            seconds, preset, presets, tempo, running, computer, size, checksum, restarts, errors, *more = (
                 self.request(protocol.ASK_STATUS)
             )
+        trial, looped, *_ = *more, 0, 0  # the first firmware tells of neither
         return Status(
             seconds,
             preset,
@@ -105,6 +107,17 @@ class Client:
             checksum,
             restarts,
             errors,
+            bool(trial),
+            self._loops() if looped else (),
+        )
+
+    def _loops(self) -> tuple[tuple[str, str], ...]:
+        masks = zip(self._sources, self.request(protocol.ASK_LOOPS), strict=False)
+        return tuple(
+            (source, output)
+            for source, mask in masks
+            for at, output in enumerate(self._outputs)
+            if mask >> at & 1
         )
 
     def sources(self) -> list[SourceStatus]:
@@ -169,7 +182,14 @@ class Client:
 
     def push(self, compiled: bytes, progress: Callable[[int], None] | None = None) -> None:
         """`progress` is told how many bytes have gone."""
-        self.request(protocol.SETUP_BEGIN, [len(compiled)], _FLASH_SECONDS)
+        self._transfer(protocol.SETUP_BEGIN, compiled, progress)
+
+    def audition(self, compiled: bytes) -> None:
+        """Runs it from the box's RAM, until the next restart or the next setup."""
+        self._transfer(protocol.SETUP_TRY, compiled, None)
+
+    def _transfer(self, command: int, compiled: bytes, progress: Callable[[int], None] | None) -> None:
+        self.request(command, [len(compiled)], _FLASH_SECONDS)
         for offset in range(0, len(compiled), protocol.CHUNK_BYTES):
             chunk = compiled[offset : offset + protocol.CHUNK_BYTES]
             self.request(protocol.SETUP_WRITE, [offset, *bytes_to_numbers(chunk)], _FLASH_SECONDS)

@@ -5,8 +5,9 @@ import struct
 import zlib
 
 from fivepin.errors import FivepinError
-from fivepin.setup.model import Route, Setup
-from fivepin.setup.script_section import pack_scripts, refuse_too_many_effects, unpack_scripts
+from fivepin.setup.model import Setup
+from fivepin.setup.script_section import pack_scripts, refuse_too_many_effects, scripts_need_format_2, unpack_scripts
+from fivepin.setup.shape_tables import Shaper
 from fivepin.setup.tables import build_tables, default_presets
 from fivepin_firmware.control.compiled import (
     CHECKED_FROM,
@@ -23,38 +24,7 @@ from fivepin_firmware.protocol import DONE, SETUP_TOO_NEW
 CAPACITY = SLOT_BYTES - SEAL_BYTES
 
 
-def _refuse_what_the_engine_lacks(setup: Setup) -> None:
-    routes = [route for preset in setup.presets for route in preset.routes]
-    plain = Route((), ())
-    fields = (
-        "only_messages",
-        "block_messages",
-        "velocities",
-        "maps",
-        "note_map",
-        "scale",
-        "chord",
-        "velocity_curve",
-        "sustain",
-        "latch",
-        "spread",
-        "clock_multiplier",
-        "clock_shift_ms",
-    )
-    used = {
-        name: any(getattr(route, name) != getattr(plain, name) for route in routes) for name in fields
-    } | {
-        "keep_notes": setup.keep_notes,
-        "[[control]]": bool(setup.controls),
-        "[[preset.send]]": any(preset.sends for preset in setup.presets),
-        "protect_notes": not all(options.protect_notes for options in setup.outputs.values()),
-    }
-    if any(used.values()):
-        raise FivepinError(f"the box cannot play these yet: {', '.join(name for name in used if used[name])}")
-
-
 def compile_setup(setup: Setup, pairs: int) -> bytes:
-    _refuse_what_the_engine_lacks(setup)
     scripts = list(
         dict.fromkeys(route.script for preset in setup.presets for route in preset.routes if route.script)
     )
@@ -69,7 +39,11 @@ def compile_setup(setup: Setup, pairs: int) -> bytes:
             f"the setup takes {size:,} bytes on the box, which has room for {CAPACITY:,}: "
             "remove some presets, scripts or long comments"
         )
-    header = struct.pack(HEADER_FIELDS, MAGIC, 0, FORMAT, pairs, size, len(tables), len(script_section))
+    # What firmware of format 1 can run is written so that it does.
+    needs_more = Shaper(setup, pairs).has_extras or scripts_need_format_2(scripts)
+    header = struct.pack(
+        HEADER_FIELDS, MAGIC, 0, FORMAT if needs_more else 1, pairs, size, len(tables), len(script_section)
+    )
     checked = header[CHECKED_FROM:] + tables + script_section + annex
     return MAGIC + struct.pack("<I", zlib.crc32(checked)) + checked
 

@@ -8,7 +8,8 @@ from fivepin.reading.problems import Problem
 from fivepin.setup.curves import Curve, narrowed, rounded, widened
 from fivepin.setup.messages import MessageName
 from fivepin.setup.pitches import Scale
-from fivepin_firmware.engine import ports, router, tempo
+from fivepin_firmware.engine import assembly, ports, router, tempo
+from fivepin_firmware.engine.shaping import table_format
 
 FORMAT_VERSION = 1  # the optional top-level `version` of a setup file
 MAX_PRESETS = 128
@@ -21,9 +22,9 @@ MAX_CLOCK_DIVIDER = 96
 MAX_CLOCK_MULTIPLIER = 4
 CLOCK_SHIFT_RANGE_MS = (-50, 250)
 MAX_CHORD_NOTES = 8
-MAX_MAPS = 64  # of one route
-MAX_CONTROLS = 128
-MAX_SEND_BYTES = 1024  # of one preset
+MAX_MAPS = table_format.MOST_MAPS  # of one route
+MAX_CONTROLS = table_format.MOST_NAMES
+MAX_SEND_BYTES = assembly.PRESETS_RING  # of one preset
 MAX_NAME_LENGTH = 64
 MAX_SYSEX_GAP_MS = 5000
 MAX_BYTE_GAP_US = 10_000
@@ -69,7 +70,7 @@ class Map:
     channel: int | None = None  # else the message's own
     keep: bool = False
 
-    def value_for(self, value: int) -> int | None:
+    def value_for(self, value: float) -> int | None:
         """None outside `input`. For a target that is a note, 0 ends it and nothing else does."""
         if self.target.kind == "note" and value == 0:
             return 0
@@ -151,7 +152,7 @@ class Control:
     parameter_codes: tuple[int, ...] = ()  # what each value from 0 to 127 sets it to
     range: tuple[Any, Any] | None = None  # two tempos, transpositions or settings; may fall
 
-    def value_for(self, value: int) -> float:
+    def value_for(self, value: float) -> float:
         """The tempo or the transposition, not yet rounded to its steps."""
         assert self.range
         place = narrowed(value) if self.when.highest_value == 16383 else value

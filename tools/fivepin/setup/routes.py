@@ -48,6 +48,12 @@ def read_route(table: Settings, ports: Ports, scripts: ScriptFiles, report: Repo
             'only the box\'s own clock can come early, on a route with from = "clock" alone; here '
             f"clock_shift_ms takes 0 to {keys.ROUTE['clock_shift_ms'].high}, so delay the other outputs",
         )
+    if route.spread == "outputs" and route.script:
+        report.add(
+            table.values["spread"].line,
+            'an effect or script plays on all of its route\'s outputs, so spread cannot be "outputs" here; '
+            "give it channels, like [1, 2, 3]",
+        )
     return route
 
 

@@ -4,12 +4,16 @@ import functools
 import struct
 import zlib
 from collections.abc import Iterable, Sequence
+from dataclasses import fields
 
 from fivepin.board.model import output_names, source_names
-from fivepin.errors import FivepinError
 from fivepin.setup import model
+from fivepin.setup.filters import passing
+from fivepin.setup.shape_tables import Shaper, scripted_routes
+from fivepin.setup.table_words import TableWords, mask_of
 from fivepin_firmware.engine import midi
 from fivepin_firmware.engine.ports import SCRIPT_SLOTS
+from fivepin_firmware.engine.shaping.table_format import Extras
 from fivepin_firmware.engine.table_format import (
     GROUP_SIZE,
     Does,
@@ -24,25 +28,8 @@ from fivepin_firmware.engine.table_format import (
 )
 from fivepin_firmware.records import size_of
 
-_TYPE_OF_STATUS = {
-    midi.NOTE_OFF: "notes",
-    midi.NOTE_ON: "notes",
-    midi.KEY_PRESSURE: "pressure",
-    midi.CONTROLLER: "controllers",
-    midi.PROGRAM: "program",
-    midi.CHANNEL_PRESSURE: "pressure",
-    midi.BEND: "bend",
-    midi.SYSEX: "sysex",
-    midi.TIME_CODE: "timecode",
-    midi.SONG_POSITION: "transport",
-    midi.SONG_SELECT: "transport",
-    midi.TUNE: "tune",
-    midi.TICK: "clock",
-    midi.START: "transport",
-    midi.CONTINUE: "transport",
-    midi.STOP: "transport",
-}
 _CHANNEL_STATUSES = frozenset(range(midi.NOTE_OFF, midi.SYSEX))
+_FIRST_FORMATS_FIELDS = 12  # of a route, after its ports
 
 
 def build_tables(setup: model.Setup, pairs: int, scripts: Sequence[model.Script]) -> bytes:
@@ -54,7 +41,10 @@ def build_tables(setup: model.Setup, pairs: int, scripts: Sequence[model.Script]
     elif setup.standalone_preset is not None:
         alone, follows = setup.standalone_preset, Follows.ARRIVAL | Follows.DEPARTURE
         attached = 1 if alone == 0 and len(presets) > 1 else 0
-    tables = _Tables(pairs, scripts, size_of(Head) + len(presets))
+    shaper = Shaper(setup, pairs)
+    tables = _Tables(
+        pairs, scripts, shaper, size_of(Head) + len(presets) + shaper.has_extras * size_of(Extras)
+    )
     select = setup.preset_select
     head = Head.words(
         preset_count=len(presets),
@@ -63,12 +53,11 @@ def build_tables(setup: model.Setup, pairs: int, scripts: Sequence[model.Script]
         select_status=midi.PROGRAM | select.channel - 1 if select else 0,
         alone=alone,
         attached=attached,
-        follows=follows,
+        follows=follows | shaper.has_extras * Follows.EXTRAS,
         options=tables.add(_options(setup, pairs)),
         presets=[tables.add_preset(preset.routes) for preset in presets],
     )
-    if len(tables.words) > 0xFFFF:
-        raise FivepinError("the setup has more routes than the box can hold: remove some presets")
+    head += shaper.extras_row(tables) if shaper.has_extras else []
     return struct.pack(f"<{len(tables.words)}H", *head, *tables.words[len(head) :])
 
 
@@ -96,25 +85,10 @@ def _options(setup: model.Setup, pairs: int) -> list[int]:
     return words
 
 
-@functools.lru_cache(maxsize=2048)
-def _statuses(route: model.Route) -> frozenset[int]:
-    types = (frozenset(model.TYPES) if route.only is None else route.only) - route.block
-    taken = {
-        status
-        for status in range(midi.NOTE_OFF, 0x100)
-        if _TYPE_OF_STATUS.get(status & 0xF0 if status < midi.SYSEX else status) in types
-        and (status >= midi.SYSEX or (status & 15) + 1 in route.channels)
-    }
-    if "sensing" in route.allow:
-        taken.add(midi.SENSING)
-    if "reset" in route.allow or route.only is None:
-        taken.add(midi.RESET)
-    return frozenset(taken)
-
-
-def _notes(route: model.Route) -> range:
-    """Those that it takes and that its transposition leaves in range."""
-    return range(max(route.notes[0], -route.transpose), min(route.notes[1], 127 - route.transpose) + 1)
+def _notes(route: model.Route, is_shaped: bool = False) -> range:
+    """Those that it takes and that its transposition leaves in range. A shape sees to that itself."""
+    transpose = 0 if is_shaped else route.transpose
+    return range(max(route.notes[0], -transpose), min(route.notes[1], 127 - transpose) + 1)
 
 
 def _does(route: model.Route) -> int:
@@ -134,7 +108,7 @@ def _does(route: model.Route) -> int:
 def _is_plain(route: model.Route) -> bool:
     """Whether every channel message takes it unchanged."""
     changes = _does(route) & ~(Does.DIVIDE | Does.PASS_RESET)
-    return _statuses(route) >= _CHANNEL_STATUSES and _notes(route) == range(128) and not changes
+    return passing(route).statuses >= _CHANNEL_STATUSES and _notes(route) == range(128) and not changes
 
 
 def _by_source(routes: list[model.Route]) -> list[model.Route]:
@@ -148,28 +122,16 @@ def _by_source(routes: list[model.Route]) -> list[model.Route]:
     return sorted(routes, key=lambda route: place[route.sources[0]])
 
 
-def _mask(flags: Iterable[object]) -> int:
-    return sum(1 << index for index, flag in enumerate(flags) if flag)
-
-
-class _Tables:
-    def __init__(self, pairs: int, scripts: Sequence[model.Script], head_size: int) -> None:
-        self.words = [0] * head_size
+class _Tables(TableWords):
+    def __init__(self, pairs: int, scripts: Sequence[model.Script], shaper: Shaper, head_size: int) -> None:
+        super().__init__(head_size)
         self._pairs = pairs
         self._scripts = scripts
-        self._offsets: dict[tuple[int, ...], int] = {}
-
-    def add(self, words: Iterable[int]) -> int:
-        """Equal rows are stored once."""
-        row = tuple(words)
-        if row not in self._offsets:
-            self._offsets[row] = len(self.words)
-            self.words += row
-        return self._offsets[row]
+        self._shaper = shaper
 
     def add_preset(self, routes: Sequence[model.Route]) -> int:
         routes = list(dict.fromkeys(routes))
-        scripted = [route for route in routes if route.script]
+        scripted = scripted_routes(routes)
         slots = [0] * (2 * SCRIPT_SLOTS)
         for slot, route in enumerate(scripted):
             assert route.script
@@ -184,12 +146,13 @@ class _Tables:
 
     def _outputs(self, routes: Iterable[model.Route]) -> int:
         named = {name for route in routes for name in route.outputs}
-        return _mask(name in named for name in output_names(self._pairs))
+        return mask_of(name in named for name in output_names(self._pairs))
 
     def _route_row(self, route: model.Route, scripted: list[model.Route]) -> list[int]:
-        return Route.words(
+        does, shaped = _does(route), self._shaper.is_shaped(route)
+        row = Route.words(
             outputs=self._outputs([route]),
-            does=_does(route),
+            does=does | shaped * Does.SHAPED,
             channel=(route.to_channel or 1) - 1,
             transpose=route.transpose + 128,
             softest=route.velocity[0],
@@ -198,12 +161,16 @@ class _Tables:
             divider=route.clock_divider,
             slot=scripted.index(route) if route.script else 0,
         )
+        return row + (self._shaper.shape_row(self, route) if shaped else [])
 
     def _add_group(self, routes: list[model.Route], scripted: list[model.Route]) -> int:
-        statuses, notes = [_statuses(route) for route in routes], [_notes(route) for route in routes]
-        by_status = self.add(_mask(status in taken for taken in statuses) for status in range(0x80, 0x100))
-        any_note = _mask(taken == range(128) for taken in notes)
-        by_note = self.add([*(_mask(note in taken for taken in notes) for note in range(128)), any_note])
+        statuses, notes = (
+            [passing(route).statuses for route in routes],
+            [_notes(route, self._shaper.shapes_notes(route)) for route in routes],
+        )
+        by_status = self.add(mask_of(status in taken for taken in statuses) for status in range(0x80, 0x100))
+        any_note = mask_of(taken == range(128) for taken in notes)
+        by_note = self.add([*(mask_of(note in taken for taken in notes) for note in range(128)), any_note])
         offsets = [0] * GROUP_SIZE
         for index, route in enumerate(routes):
             offsets[slot_of(1 << index)] = self.add(self._route_row(route, scripted))
@@ -213,35 +180,44 @@ class _Tables:
         self, source: str, groups: list[tuple[list[model.Route], int]], scripted: list[model.Route]
     ) -> int:
         own = [route for group, _ in groups for route in group if source in route.sources]
-        playing = [route for route in own if _statuses(route) & _CHANNEL_STATUSES]
-        signature = _signature(own, scripted)
+        playing = [route for route in own if passing(route).statuses & _CHANNEL_STATUSES]
+        is_plain = all(_is_plain(route) and not self._shaper.is_shaped(route) for route in playing)
+        signature = _signature(own, scripted, self._shaper)
         priorities = [
             max((route.priority for route in own if name in route.outputs), default=0)
             for name in output_names(self._pairs)
         ]
-        entries = [(_mask(source in route.sources for route in group), offset) for group, offset in groups]
+        entries = [(mask_of(source in route.sources for route in group), offset) for group, offset in groups]
         row = Routing.words(
-            plain=self._outputs(playing) if all(map(_is_plain, playing)) else 0,
+            plain=self._outputs(playing) if is_plain and not self._shaper.has_to_look(source) else 0,
             reach=self._outputs(own),
-            scripts=_mask(source in route.sources for route in scripted),
+            scripts=mask_of(source in route.sources for route in scripted),
             signature_low=signature & 0x7FFF,
             signature_high=signature >> 15,
-            priority=[_mask(priority >> plane & 1 for priority in priorities) for plane in range(3)],
+            priority=[mask_of(priority >> plane & 1 for priority in priorities) for plane in range(3)],
             groups=[*(word for entry in entries if entry[0] for word in entry), 0],
         )
         return self.add(row)
 
 
-def _signature(routes: list[model.Route], scripted: list[model.Route]) -> int:
+def _signature(routes: list[model.Route], scripted: list[model.Route], shaper: Shaper) -> int:
     """Equal in two presets, or two setups, if the source's routes are. 0 stands for none."""
-    described = sorted(_describe(route) + str(route.script and scripted.index(route)) for route in routes)
+    described = sorted(
+        _describe(route) + str(route.script and scripted.index(route)) + route.name * shaper.is_shaped(route)
+        for route in routes
+    )
     return zlib.crc32("".join(described).encode()) & 0x3FFFFFFF | 1 if routes else 0
 
 
 @functools.lru_cache(maxsize=2048)
 def _describe(route: model.Route) -> str:
     """All but its sources, with sets in a fixed order."""
-    facts = [value for name, value in vars(route).items() if name not in ("sources", "outputs")]
+    values = [
+        getattr(route, each.name) for each in fields(route) if each.name not in ("sources", "outputs", "name")
+    ]
+    plain = [each.default for each in fields(route) if each.name not in ("sources", "outputs", "name")]
+    is_shaped = values[_FIRST_FORMATS_FIELDS:] != plain[_FIRST_FORMATS_FIELDS:]
+    facts = values if is_shaped else values[:_FIRST_FORMATS_FIELDS]
     return repr(
         [sorted(route.outputs), *(sorted(fact) if isinstance(fact, frozenset) else fact for fact in facts)]
     )

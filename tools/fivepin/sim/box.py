@@ -169,7 +169,7 @@ class SimBox:
             return False
         if self._transfer_at != _NEVER or self.device.scripts_have_more_to_play():
             return False
-        return all(map(door.is_drained, self.engine.outputs))
+        return not door.has_delayed_input(self._box) and all(map(door.is_drained, self.engine.outputs))
 
     def _step(self) -> int:
         """Does what is due now, and returns when something next is."""

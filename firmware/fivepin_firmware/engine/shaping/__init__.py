@@ -1,0 +1,1 @@
+"""What docs/shaping.md offers. The computer makes the tables; none of this runs for a setup without them."""

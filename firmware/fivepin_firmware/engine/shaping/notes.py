@@ -1,0 +1,147 @@
+"""What a shaped route makes of a key: other keys, chords, a latch, and places to spread them over."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fivepin_firmware.engine.made import deliver, make
+from fivepin_firmware.engine.midi import (
+    KEY_PRESSURE,
+    NOTE_ON,
+    Event,
+    key_of,
+    kind_of,
+    strikes,
+    value_of,
+    with_channel,
+    with_key,
+    with_value,
+)
+from fivepin_firmware.engine.ports import includes
+from fivepin_firmware.engine.shaping.memos import place_free_since
+from fivepin_firmware.engine.shaping.table_format import Shape, Shapes, shape_of
+from fivepin_firmware.engine.table_format import Does, Route
+from fivepin_firmware.engine.transforms import destinations_of
+from fivepin_firmware.engine.voices import Held, finish_voices, give_voices, mark_ending, note_sound, play
+from fivepin_firmware.portable import inline, micropython
+from fivepin_firmware.records import Tables
+
+if TYPE_CHECKING:
+    from fivepin_firmware.engine.box import Source
+
+
+@micropython.viper
+def _end_latched(source: Source, route: int) -> None:
+    """If every key is up."""
+    box = source.box
+    number = box.voices.first
+    while number:
+        voice = box.voices.pool[number]
+        if voice.route == route and voice.state & (Held.LATCHES | Held.UP) == Held.LATCHES:
+            return
+        number = voice.following
+    number = box.voices.first
+    while number:
+        voice = box.voices.pool[number]
+        if voice.route == route and voice.state & Held.LATCHES:
+            mark_ending(voice)
+        number = voice.following
+    deliver(source)
+    finish_voices(box, 0)
+
+
+@micropython.viper
+def _choose_place(source: Source, tables: Tables, shape: Shape) -> int:
+    """The one that has been free for longest. With none free, the oldest note ends."""
+    box = source.box
+    taken = 0
+    oldest = 0
+    number = box.voices.first
+    while number:
+        voice = box.voices.pool[number]
+        if voice.route == box.voices.route and voice.place >= shape.memo and voice.place < shape.memo + 16:
+            taken |= 1 << (voice.place - shape.memo)
+            oldest = oldest if oldest else number
+        number = voice.following
+    best = -1
+    best_since = 0
+    place = 0
+    while tables[shape.spread + place]:
+        if not includes(taken, place):
+            free_since = place_free_since(box, shape.memo + place)
+            if best < 0 or free_since < best_since:
+                best = place
+                best_since = free_since
+        place += 1
+    if best < 0:
+        best = box.voices.pool[oldest].place - shape.memo
+        mark_ending(box.voices.pool[oldest])
+        deliver(source)
+        finish_voices(box, 0)
+    return best
+
+
+@micropython.viper
+def press_voices(source: Source, event: Event) -> bool:
+    """Key pressure goes wherever its key has gone. False if that has gone nowhere."""
+    found = False
+    box = source.box
+    number = box.voices.first
+    while number:
+        voice = box.voices.pool[number]
+        if (
+            voice.origin == note_sound(event)
+            and voice.source == source.index
+            and voice.route == box.voices.route
+        ):
+            if kind_of(voice.sound) == NOTE_ON and voice.state & Held.SHAPED:
+                make(
+                    source, with_value(voice.sound ^ (NOTE_ON ^ KEY_PRESSURE), value_of(event)), voice.outputs
+                )
+                found = True
+        number = voice.following
+    return found
+
+
+@inline
+def _play_key(source: Source, tables: Tables, route: Route, shape: Shape, event: Event, state: int) -> None:
+    outputs = destinations_of(route)
+    place = 0
+    note = event
+    if shape.spread:
+        index = _choose_place(source, tables, shape)
+        place = shape.memo + index
+        if shape.channels:
+            note = with_channel(event, tables[shape.spread + index] - 1)
+        else:
+            outputs = tables[shape.spread + index]
+    give_voices(source.box, state, place)
+    play(source, note, outputs, True)
+
+
+@micropython.viper
+def shape_note(source: Source, tables: Tables, offset: int, played: Event) -> None:
+    box = source.box
+    route = Route.at(tables, offset)
+    shape = shape_of(tables, offset)
+    event = with_channel(played, route.channel) if route.does & Does.CHANNEL else played
+    if strikes(event):
+        event = with_value(event, tables[shape.velocities + value_of(event)])
+    elif shape.flags & Shapes.STRICT:
+        return
+    shifted = box.shaping.memos.transpositions[shape.name]
+    key = tables[shape.keys + key_of(event)] + (shifted if shifted else route.transpose) - 128
+    if key < 0 or key > 127:
+        return
+    key = tables[shape.scale + key]
+    state = Held.SHAPED | (Held.SUSTAINS if shape.flags & Shapes.SUSTAIN else 0)
+    if shape.flags & Shapes.LATCH:
+        state |= Held.LATCHES
+        _end_latched(source, offset)
+    at = shape.chord
+    while tables[at]:
+        note = key + tables[at] - 128
+        if note >= 0 and note <= 127:
+            _play_key(source, tables, route, shape, with_key(event, note), state)
+        at += 1
+    give_voices(box, 0, 0)
