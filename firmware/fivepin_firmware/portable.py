@@ -22,5 +22,19 @@ def address_of(function: Callable[..., Any]) -> int:
     raise NotImplementedError("only the build for MicroPython has machine code")
 
 
+def start_up(definition: _F) -> _F:
+    """Marks a class or a method that is not needed after `forget_start_up`."""
+    return definition
+
+
+def forget_start_up() -> None:
+    """On a board it frees what is so marked, and all that only that has used."""
+
+
+def start_of_viper() -> int:
+    """The address of the machine code."""
+    raise NotImplementedError("only a board has any")
+
+
 class micropython:
     viper = staticmethod(inline)

@@ -7,14 +7,15 @@ from fivepin.image.linker import linked
 from fivepin.image.native import compile_native
 from rig import RAM_BASE
 
-RUNTIME = "(the runtime)"
+RUNTIME = "(the runtime, and shaping)"
 
 
 def by_function(rig, profile):
     """For each function: its cycles, its calls, and its size in bytes."""
-    _, bound = compile_native(linked("viper_port.main", ["main"], viper=True), "fivepin.py")
-    names, starts = list(bound.offsets), [*bound.offsets.values(), len(bound.code)]
-    base = RAM_BASE + rig.ram().index(bound.code[starts[0] :]) - starts[0]
+    bound = compile_native(linked("viper_port.main", ["main"], viper=True), "fivepin.py").bound
+    names = [name for name, offset in bound.offsets.items() if offset < len(bound.code)]
+    starts = [*(bound.offsets[name] for name in names), len(bound.code)]
+    base = RAM_BASE + rig.ram().index(bound.code[starts[0] :][:200]) - starts[0]
     cycles = Counter()
     for address, spent in profile.cycles.items():
         inside = starts[0] <= address - base < starts[-1]

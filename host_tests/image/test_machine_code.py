@@ -101,7 +101,7 @@ def test_rewritten_code_computes_the_same(micropython_image):
     )
     source += f"functions = [{', '.join(f'f{n}' for n in range(len(functions)))}]\n"
     plain = cross_compile(source, "f.py")
-    bound, _ = compile_native(ast.parse(source), "f.py")
+    bound = compile_native(ast.parse(source), "f.py").mpy
     files = {"plain.mpy": plain, "bound.mpy": bound, "main.py": (DRIVER % len(functions)).encode()}
     with Rig(micropython_image, files=files) as rig:
         assert rig.run(9e6, until=lambda: b"end" in rig.usb.console), rig.usb.console

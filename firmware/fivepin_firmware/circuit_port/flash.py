@@ -4,12 +4,14 @@ Whole sectors are written in place and the file is never closed, so no FAT or di
 power cut cannot damage the drive. Guards keep each slot out of flash sectors that hold anything else.
 """
 
+from __future__ import annotations
+
 import os
 from array import array
 from typing import Any
 
 from fivepin_firmware.control.store import SECTOR_BYTES
-from fivepin_firmware.portable import const
+from fivepin_firmware.portable import const, start_up
 
 SLOTS_FOLDER = "saved"
 SLOTS_FILE = "saved/setups.bin"
@@ -21,6 +23,7 @@ SLOTS_FILE_BYTES = const(2 * FILE_SLOT_BYTES + 3 * GUARD_BYTES)
 class FileFlash:
     slot_bytes = FILE_SLOT_BYTES
 
+    @start_up
     def __init__(self, feed_watchdog: Any) -> None:
         self._feed_watchdog = feed_watchdog
         self._sector = bytearray()  # gathers pages, since each write to the file costs an erase

@@ -1,5 +1,7 @@
 """The main loop. It never sleeps and never allocates."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import supervisor
@@ -36,7 +38,7 @@ from fivepin_firmware.engine.ticks import BYTE_US, after, reached
 from fivepin_firmware.engine.transmitter import free_wire_at
 from fivepin_firmware.engine.upkeep import upkeep
 from fivepin_firmware.engine.work import Chore
-from fivepin_firmware.portable import const, micropython
+from fivepin_firmware.portable import const, micropython, start_up
 
 _TICKS_MS_MASK = const(0x1FFFFFFF)
 _LONGEST_STEP_MS = const(60_000)
@@ -47,6 +49,7 @@ _CLOCK_ERROR_US = const(2200)  # ticks_ms counts 1024ths of a second, rounded do
 
 
 class Loop:
+    @start_up
     def __init__(self, box: Box, board: dict[str, Any], uart: Any, ports: Any, feed_watchdog: Any) -> None:
         set_slack(box, _CLOCK_ERROR_US)
         deepen_stage(box.outputs[0], STAGED_BYTES)

@@ -1,6 +1,9 @@
 """Starts the box on CircuitPython, does its chores, and keeps it going after an error."""
 
+from __future__ import annotations
+
 import gc
+import sys
 from array import array
 from binascii import hexlify
 from typing import Any
@@ -24,18 +27,26 @@ from fivepin_firmware.engine.pages import keep_touched_in
 from fivepin_firmware.engine.release import silence_after_reset
 from fivepin_firmware.engine.ticks import since
 from fivepin_firmware.engine.work import Chore, ask_for, chore_done
-from fivepin_firmware.portable import const
+from fivepin_firmware.portable import const, forget_start_up, start_up
 from fivepin_firmware.protocol import DO_CONSOLE
 
 _WATCHDOG_S = const(2)
 _FAREWELL_US = const(200_000)
 
 
+def _load_shaping() -> None:
+    """The build has put it in a module of its own."""
+    if sys.implementation.name == "circuitpython":
+        globals().update(__import__("fivepin_shaping").__dict__)
+
+
 class Firmware:
+    @start_up
     def __init__(self, board: dict[str, Any], recovery: Recovery, feed_watchdog: Any) -> None:
         self._recovery = recovery
         self._feed_watchdog = feed_watchdog
         engine = Engine(1, 0, packets=False)
+        engine.load_shaping = _load_shaping
         self._box = engine.box
         touched: Any = TouchedScratch(1)
         keep_touched_in(engine.box, touched)
@@ -95,6 +106,8 @@ def main() -> None:
     recovery.begin()
     try:
         firmware = Firmware(read_board(), recovery, dog.feed)
+        forget_start_up()
+        gc.collect()
         firmware.run()
         recovery.leave(for_console=firmware.device.restart_into == DO_CONSOLE)
         if firmware.device.restart_into != DO_CONSOLE:

@@ -18,7 +18,7 @@ from fivepin_firmware.engine.ports import SCRIPT_SLOTS, Ports
 from fivepin_firmware.engine.presets import note_rejection
 from fivepin_firmware.engine.release import release
 from fivepin_firmware.engine.work import Chore, chore_done
-from fivepin_firmware.portable import const, micropython
+from fivepin_firmware.portable import const, micropython, start_up
 from fivepin_firmware.protocol import (
     DONE,
     MOST_TRIED_BYTES,
@@ -52,6 +52,7 @@ def _set_aside(size: int) -> list[None]:
 class Device:
     """`identity` has `board`, `runtime` and `serial`. A back end calls `heed` and obeys `restart_into`."""
 
+    @start_up
     def __init__(self, engine: Engine, flash: Any, default_tables: Any, identity: dict[str, str]) -> None:
         self.engine = engine
         self.identity = identity
@@ -79,12 +80,14 @@ class Device:
         self._scripts_to_load = False
         self._failures = self._failed_second = 0
 
+    @start_up
     def heed(self, recovery: Any, watch_script: Any) -> None:
         self.restarts = recovery.restarts
         self.watch_script, self.hung_script = watch_script, recovery.hung_script
         if recovery.crashed:
             self.record_error("the firmware stopped, and the watchdog restarted the box")
 
+    @start_up
     def start(self, use_saved_setup: bool = True) -> None:
         rejected = self.store.rejected
         if rejected:

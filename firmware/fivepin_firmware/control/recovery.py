@@ -1,8 +1,10 @@
 """What a run leaves for the next in the watchdog's scratch registers, which only a power cut clears."""
 
+from __future__ import annotations
+
 from typing import Any
 
-from fivepin_firmware.portable import const
+from fivepin_firmware.portable import const, start_up
 
 _CHANNELS = const(0)  # in bytes; the first two are the engine's Touched record
 _OUTPUTS = const(4)
@@ -23,6 +25,7 @@ class Recovery:
     `memory` is indexed like `machine.mem32`, and `scratch` is where the registers are in it.
     """
 
+    @start_up
     def __init__(self, memory: Any, scratch: int) -> None:
         self._memory = memory
         self._scratch = scratch
@@ -39,6 +42,7 @@ class Recovery:
         self.channels = memory[scratch + _CHANNELS] & 0xFFFF if self.crashed else 0
         self.outputs = memory[scratch + _OUTPUTS] & 0xFFFF if self.crashed else 0
 
+    @start_up
     def begin(self) -> None:
         self._memory[self._scratch + _CHANNELS] = self.channels
         self._memory[self._scratch + _OUTPUTS] = self.outputs

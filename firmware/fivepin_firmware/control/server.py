@@ -41,7 +41,7 @@ from fivepin_firmware.engine.release import panic, release
 from fivepin_firmware.engine.requests import request_answered
 from fivepin_firmware.engine.tempo import FASTEST, SLOWEST, set_tempo, tap
 from fivepin_firmware.engine.transport import ask_for_transport
-from fivepin_firmware.portable import const
+from fivepin_firmware.portable import const, start_up
 from fivepin_firmware.protocol import BAD_ARGUMENT, CHUNK_BYTES, DONE, HEADER
 from fivepin_firmware.records import Words
 from fivepin_firmware.version import VERSION
@@ -54,6 +54,7 @@ _TRANSPORT = {protocol.DO_START: START, protocol.DO_STOP: STOP, protocol.DO_CONT
 class Server:
     """`breathe` is called between the steps of an answer, for the back end to pass MIDI on meanwhile."""
 
+    @start_up
     def __init__(self, device: Device, breathe: Callable[[], None] = lambda: None) -> None:
         self._device = device
         self._breathe = breathe

@@ -1,10 +1,12 @@
 """Keeps the saved setup in one of two slots. A new one goes to the other, and counts once it is sealed."""
 
+from __future__ import annotations
+
 import struct
 from typing import Any
 
 from fivepin_firmware.control.compiled import HEADER_SIZE, Envelope, check_compiled
-from fivepin_firmware.portable import const
+from fivepin_firmware.portable import const, start_up
 from fivepin_firmware.protocol import BAD_ARGUMENT, CHUNK_BYTES, DONE, SETUP_TOO_LARGE, SETUP_TRUNCATED
 
 SECTOR_BYTES = const(4096)
@@ -27,6 +29,7 @@ class SetupStore:
     and `words(offset, length)`, which gives tables that the engine can index.
     """
 
+    @start_up
     def __init__(self, flash: Any, pairs: int) -> None:
         self.capacity: int = flash.slot_bytes - SEAL_BYTES
         self.saved: Envelope | None = None
@@ -85,6 +88,7 @@ class SetupStore:
     def _spare(self) -> int:
         return int(self._flash.slot_bytes - self._slot)
 
+    @start_up
     def _generation_of(self, slot: int) -> int:
         magic, generation, inverted = struct.unpack_from(_SEAL_FIELDS, self._flash.read(slot, 12))
         return int(generation) if magic == _SEAL_MAGIC and generation ^ inverted == 0x3FFFFFFF else 0
@@ -92,6 +96,7 @@ class SetupStore:
     def _check(self, slot: int, size: int) -> int:
         return check_compiled(lambda at, n: self._flash.read(slot + SEAL_BYTES + at, n), size, self._pairs)
 
+    @start_up
     def _open(self, slot: int, size: int) -> int:
         result = self._check(slot, size)
         if result == DONE:

@@ -160,7 +160,10 @@ def shape_box(box: Box, pairs: int, sources: int, outputs: int) -> None:
 
 
 @micropython.viper
-def place_source(box: Box, source: Source, index: int) -> None:
+def place_source(box: Box, source: Source, index: int, no_lane: Lane) -> None:
+    """`no_lane` stands wherever no route leads, and is always empty."""
+    for output in range(box.output_count):
+        source.lanes[output] = no_lane
     box.sources[index] = source
     source.box = box
     source.index = index
@@ -171,11 +174,17 @@ def place_source(box: Box, source: Source, index: int) -> None:
 
 
 @micropython.viper
-def place_output(box: Box, out: Out, index: int, express: Lane) -> None:
+def place_output(box: Box, out: Out, index: int, no_lane: Lane) -> None:
+    for source in range(box.source_count):
+        out.lanes[source] = no_lane
     box.outputs[index] = out
     out.box = box
     out.index = index
     out.bit = 1 << index
+
+
+@micropython.viper
+def place_express(out: Out, express: Lane) -> None:
     out.express = express
     express.out = out
     express.bit = Blocked.EXPRESS

@@ -144,7 +144,7 @@ def send_early(box: Box, source: Source, outputs: Ports, event: Event, length: i
 @micropython.viper
 def abandon_claims(source: Source) -> None:
     for output in range(source.box.pairs):
-        out = source.lanes[output].out
+        out = source.box.outputs[output]
         if out.claim.owner == source.bit:
             abandon_early(out)
 

@@ -9,7 +9,7 @@ from fivepin_firmware.engine.dumps import set_sysex_gap
 from fivepin_firmware.engine.encoder import allow_running_status
 from fivepin_firmware.engine.endings import let_voices_ring
 from fivepin_firmware.engine.mailbox import tell_scripts_of_preset
-from fivepin_firmware.engine.ports import Kind, Ports, includes, presets_source
+from fivepin_firmware.engine.ports import SCRIPT_SLOTS, Kind, Ports, includes, presets_source
 from fivepin_firmware.engine.realtime import forget_ticks
 from fivepin_firmware.engine.release import release
 from fivepin_firmware.engine.sensing import want_keep_alive
@@ -83,6 +83,24 @@ def preset_count(box: Box) -> int:
 @inline
 def active_preset(box: Box, tables: Tables) -> Preset:
     return Preset.at(tables, Head.at(tables, 0).presets[box.preset.number])
+
+
+@micropython.viper
+def outputs_ever_used(source: Source, tables: Tables) -> Ports:
+    """In any preset. The lane to the output of its own number also serves after a reset."""
+    box = source.box
+    head = Head.at(tables, 0)
+    if source.kind == Kind.PRESETS:
+        return source.routes.reach if head.follows & Follows.EXTRAS else 0
+    slot = source.index - (box.source_count - SCRIPT_SLOTS)
+    outputs = source.bit if source.index < box.port_count else 0
+    for number in range(head.preset_count):
+        preset = Preset.at(tables, head.presets[number])
+        if slot >= 0:
+            outputs |= preset.scripts[2 * slot + 1]
+        else:
+            outputs |= Routing.at(tables, preset.routings[source.index]).reach
+    return outputs
 
 
 @micropython.viper

@@ -1,10 +1,12 @@
 """Where each chip keeps the registers that this back end uses. Names follow the datasheets."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import machine
 
-from fivepin_firmware.portable import const
+from fivepin_firmware.portable import const, start_up
 
 PIO_BASE = const(0x50200000)
 PIO_STRIDE = const(0x100000)
@@ -38,6 +40,7 @@ _CHIPS = {
 }
 
 
+@start_up
 class Chip:
     def __init__(self, name: str) -> None:
         self._places: Any = dict(_ON_BOTH)

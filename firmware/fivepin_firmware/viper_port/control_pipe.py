@@ -12,7 +12,7 @@ from typing import Any
 import machine
 
 from fivepin_firmware.engine.door import Box
-from fivepin_firmware.portable import const, inline, micropython
+from fivepin_firmware.portable import const, inline, micropython, start_up
 from fivepin_firmware.records import Byte, Half, Record, record_at
 from fivepin_firmware.viper_port.endpoints import USB_RAM, allow_interrupts, report_buffers, restart_toggle
 from fivepin_firmware.viper_port.usb import (
@@ -75,6 +75,7 @@ def _follow_request(usb: Usb, followed: int) -> int:
 
 
 class ControlPipe:
+    @start_up
     def __init__(self, usb: Usb, box: Box, board: dict[str, Any], serial: str) -> None:
         self._usb, self._box = usb, box
         self._opened = False

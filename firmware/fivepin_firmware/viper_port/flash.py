@@ -1,12 +1,14 @@
 """The setup slots: raw flash just below the file system, which flashing new firmware leaves alone."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import rp2
 import uctypes
 
 from fivepin_firmware.control.store import SECTOR_BYTES, SLOT_BYTES
-from fivepin_firmware.portable import const
+from fivepin_firmware.portable import const, start_up
 
 _ERASE_BLOCK = const(6)
 _FIRST_BLOCK = const(-2 * SLOT_BYTES // SECTOR_BYTES)  # the block device counts from the file system's start
@@ -15,6 +17,7 @@ _FIRST_BLOCK = const(-2 * SLOT_BYTES // SECTOR_BYTES)  # the block device counts
 class SlotFlash:
     slot_bytes = SLOT_BYTES
 
+    @start_up
     def __init__(self, feed_watchdog: Any) -> None:
         self._device = rp2.Flash()
         self._address = uctypes.addressof(self._device) - 2 * SLOT_BYTES

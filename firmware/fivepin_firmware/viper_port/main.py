@@ -1,5 +1,7 @@
 """Starts the box, does its chores, and keeps it going after an error."""
 
+from __future__ import annotations
+
 import gc
 import json
 import time
@@ -18,7 +20,7 @@ from fivepin_firmware.engine.pages import Touched, keep_touched_in
 from fivepin_firmware.engine.release import silence_after_reset
 from fivepin_firmware.engine.ticks import TICKS_MASK
 from fivepin_firmware.engine.work import Chore, ask_for, chore_done
-from fivepin_firmware.portable import const
+from fivepin_firmware.portable import const, forget_start_up, start_up
 from fivepin_firmware.protocol import DO_CONSOLE
 from fivepin_firmware.records import record_at
 from fivepin_firmware.viper_port.chips import Chip
@@ -27,6 +29,7 @@ from fivepin_firmware.viper_port.din import make_wires
 from fivepin_firmware.viper_port.flash import SlotFlash
 from fivepin_firmware.viper_port.loop import WATCHDOG_MS, make_loop, run_loop
 from fivepin_firmware.viper_port.registers import Register
+from fivepin_firmware.viper_port.shaping_code import load_shaping_code
 from fivepin_firmware.viper_port.shift_leds import connect_shift_leds
 from fivepin_firmware.viper_port.stand_in import appoint_stand_in, new_heap_tidier
 from fivepin_firmware.viper_port.usb import make_usb
@@ -56,12 +59,14 @@ def _with_heap_locked(method: Any, owner: Any) -> None:
 
 
 class Firmware:
+    @start_up
     def __init__(self, board: dict[str, Any], chip: Chip, recovery: Recovery) -> None:
         self._recovery = recovery
         self._feed_watchdog = machine.WDT(timeout=WATCHDOG_MS).feed
         pairs = len(board["inputs"])
         gc.collect()  # the large blocks need the heap in one piece
         self._engine = engine = Engine(pairs, _now())
+        engine.load_shaping = load_shaping_code
         keep_touched_in(engine.box, record_at(Touched, chip.address("SCRATCH")))
         self._feed_watchdog()
         serial = hexlify(machine.unique_id()).decode().upper()
@@ -77,7 +82,7 @@ class Firmware:
         gc.collect()
         box, timer = engine.box, record_at(Register, chip.address("TIMERAWL"))
         wires = make_wires(box, timer)
-        self._wiring = Wiring(chip, board, wires)  # kept, or its rings would be collected
+        self._wiring = Wiring(chip, board, wires).keep
         set_slack(box, _SLICED_SLACK_US if wires.slices else _SLACK_US)
         for pin in board["led_in"] + board["led_out"] + [board["led_status"], board["led_status_copy"]]:
             if pin is not None:
@@ -89,12 +94,12 @@ class Firmware:
         self._loop = make_loop(chip, box, wires, usb, make_panel(board, _now()))
         connect_shift_leds(self._loop.shift_leds, board["led_shift"], pairs)
         appoint_stand_in(device, self._loop, chip.address("SCRATCH"))
-        gc.collect()
-        device.tidy_heap(True)
-        set_time(box, _now())
-        start_clock(box)
 
     def run(self) -> None:
+        gc.collect()
+        self._device.tidy_heap(True)
+        set_time(self._engine.box, _now())
+        start_clock(self._engine.box)
         while not self._device.restart_into:
             try:
                 self._play()
@@ -140,8 +145,9 @@ class Firmware:
             machine.bootloader()
 
 
-def main() -> None:
-    """Returns only to leave the board at MicroPython's own console."""
+@start_up
+def _start() -> Firmware | None:
+    """None if the board is to stay at the console."""
     board = json.loads(_read_file("board.json"))
     chip = Chip(board["chip"])
     recovery = Recovery(machine.mem32, chip.address("SCRATCH"))
@@ -154,8 +160,20 @@ def main() -> None:
     only_panic_is_held = [bool(button and not button.value()) for button in buttons] == [False, False, True]
     if recovery.wants_console or (only_panic_is_held and not recovery.crashed):
         recovery.leave()
-        return
+        return None
     try:
-        Firmware(board, chip, recovery).run()
-    finally:
+        return Firmware(board, chip, recovery)
+    except BaseException:
         machine.reset()
+        raise
+
+
+def main() -> None:
+    """Returns only to leave the board at MicroPython's own console."""
+    firmware = _start()
+    if firmware:
+        try:
+            forget_start_up()
+            firmware.run()
+        finally:
+            machine.reset()

@@ -1,5 +1,7 @@
 """Sets up the UARTs, state machines and DMA channels behind the DIN ports, and connects them to the loop."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import machine
@@ -7,7 +9,7 @@ import rp2
 from uctypes import addressof
 
 from fivepin_firmware.engine.ticks import BYTE_US
-from fivepin_firmware.portable import const
+from fivepin_firmware.portable import const, start_up
 from fivepin_firmware.records import record_at
 from fivepin_firmware.viper_port.chips import (
     PIO_FDEBUG,
@@ -57,12 +59,14 @@ class Uart:
     DMACR = const(0x48)
 
 
+@start_up
 class Wiring:
     def __init__(self, chip: Chip, board: dict[str, Any], wires: Wires) -> None:
         self._chip = chip
-        self._keep: list[Any] = []  # a DMA channel stops when its object is collected
+        self.keep: list[Any] = []  # a DMA channel stops when its object is collected
         self._uarts_running: list[int] = []
         self._rings = bytearray(((len(board["inputs"]) + 1) << _RING_BITS) + SLICES)
+        self.keep.append(self._rings)
         self._next_ring = (
             -(-addressof(self._rings) >> _RING_BITS) << _RING_BITS
         )  # DMA wraps at aligned addresses
@@ -149,5 +153,5 @@ class Wiring:
         connect_slices(wires, ring, record_at(Dma, addressof(player.registers)))
 
     def _channel(self) -> Any:
-        self._keep.append(rp2.DMA())
-        return self._keep[-1]
+        self.keep.append(rp2.DMA())
+        return self.keep[-1]

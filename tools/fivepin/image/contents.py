@@ -10,6 +10,7 @@ from fivepin.image.bytecode import cross_compile, for_runtime
 from fivepin.image.libraries import script_support
 from fivepin.image.linker import link, linked
 from fivepin.image.native import compile_native
+from fivepin.image.parts import SHAPING_MODULE, split_shaping
 from fivepin.setup.compiler import compile_setup, default_tables
 from fivepin.setup.model import Setup
 from fivepin.setup.slots import sealed_slot
@@ -43,7 +44,7 @@ def contents_for(board: Board, runtime: str, setup: Setup | None, console: bool)
     files |= {"board.json": describe_board(board), "default.bin": default_tables(board.pairs)}
     if runtime == "circuitpython":
         return _circuitpython_contents(files, setup, console)
-    files |= {"boot.py": _CONSOLE_BOOT if console else _BOOT, "fivepin.mpy": _micropython_firmware()}
+    files |= {"boot.py": _CONSOLE_BOOT if console else _BOOT} | _micropython_firmware()
     sectors = {}
     if setup:
         sectors[-2 * SLOT_BYTES] = sealed_slot(compile_setup(setup, board.pairs))
@@ -52,7 +53,7 @@ def contents_for(board: Board, runtime: str, setup: Setup | None, console: bool)
 
 
 def _circuitpython_contents(files: dict[str, bytes], setup: Setup | None, console: bool) -> Contents:
-    files["fivepin.mpy"] = _circuitpython_firmware()
+    files |= _circuitpython_firmware()
     files["code.py"] = _CODE
     files["boot.py"] = b"" if console else (link("circuit_port.boot", ["boot"], False) + "boot()\n").encode()
     if setup:
@@ -85,11 +86,15 @@ def describe_board(board: Board) -> bytes:
 
 
 @functools.cache
-def _micropython_firmware() -> bytes:
-    return compile_native(linked("viper_port.main", ["main"], viper=True), "fivepin.py")[0]
+def _micropython_firmware() -> dict[str, bytes]:
+    native = compile_native(linked("viper_port.main", ["main"], viper=True), "fivepin.py", lean=True)
+    return {"fivepin.mpy": native.mpy, "shaping.bin": native.shaping}
 
 
 @functools.cache
-def _circuitpython_firmware() -> bytes:
-    module = cross_compile(link("circuit_port.main", ["main"], viper=False), "fivepin.py")
-    return for_runtime(module, "circuitpython")
+def _circuitpython_firmware() -> dict[str, bytes]:
+    sources = split_shaping(linked("circuit_port.main", ["main"], viper=False), "fivepin")
+    return {
+        f"{name}.mpy": for_runtime(cross_compile(source, f"{name}.py", lean=True), "circuitpython")
+        for name, source in zip(("fivepin", SHAPING_MODULE), sources, strict=True)
+    }

@@ -6,6 +6,7 @@ the source be many small files without paying for it on every byte.
 
 import ast
 import operator
+from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -13,11 +14,14 @@ import fivepin_firmware
 from fivepin.image.inliner import Inliner, clone, refusal
 from fivepin.image.layouts import Layouts
 from fivepin.image.lowering import Declarations, lower
+from fivepin.image.parts import forgetting, handed_on, without_start_up
+from fivepin.image.thumb.selecting import MOST_ARGUMENTS
 
 ROOT = Path(fivepin_firmware.__file__).parent
 _PACKAGE = fivepin_firmware.__name__
 _HOST_ONLY = ("typing", "collections.abc", "__future__", f"{_PACKAGE}.portable", f"{_PACKAGE}.records")
 _ALLOCATORS = ("take", "take_started", "addressof", "mem8")  # which lowering may call
+_LONG_FUNCTION = 70  # nodes of syntax
 _OPERATORS: dict[type[ast.AST], Callable[..., int]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -39,14 +43,20 @@ def link(entry: str, exports: Iterable[str], viper: bool) -> str:
 
 def linked(entry: str, exports: Iterable[str], viper: bool) -> ast.Module:
     program = _Program(entry, viper)
-    inliner = Inliner({name: clone(function) for name, function in program.inline.items()})
+    inliner = Inliner({name: clone(function) for name, function in program.worth_inlining().items()})
     functions = {each.name: each for each in program.statements if isinstance(each, ast.FunctionDef)}
     declarations = Declarations(program.layouts, viper, functions, program.marked)
     inlined = _needed(program.statements, {*exports, *_ALLOCATORS}, inliner.visit)
     lowered = [new for statement in inlined for new in lower(statement, declarations)]
     preamble = ast.parse("import micropython\nfrom machine import mem16, mem32" if viper else "").body
     needed = _needed([*preamble, *lowered], {*exports, "micropython"})
-    return ast.fix_missing_locations(ast.Module(needed, []))
+    lasting, methods = without_start_up(needed)
+    roots = {*exports, *handed_on(needed), *(each.name for each in lasting if isinstance(each, ast.ClassDef))}
+    names = {name for statement in _needed(lasting, roots) for name in _defined_by(statement)}
+    brief = {each.name for each in needed if isinstance(each, ast.FunctionDef | ast.ClassDef)} - names
+    brief -= program.marked if viper else set()
+    forget = _needed([*needed, forgetting(sorted(brief), methods)], {*exports, "micropython"})
+    return ast.fix_missing_locations(ast.Module(forget, []))
 
 
 def engine_layouts() -> Layouts:
@@ -69,6 +79,23 @@ class _Program:
         while self.for_types:
             self.add(self.for_types.pop())
         self.layouts = Layouts(self.classes, self.numbers)
+
+    def worth_inlining(self) -> dict[str, ast.FunctionDef]:
+        """From viper a call costs next to nothing, and a second copy of a long function costs RAM."""
+        calls = Counter(
+            node.func.id
+            for statement in self.statements
+            for node in ast.walk(statement)
+            if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
+        )
+        return {
+            name: function
+            for name, function in self.inline.items()
+            if not self.viper
+            or calls[name] < 2
+            or len(function.args.args) > MOST_ARGUMENTS
+            or sum(1 for statement in function.body for _ in ast.walk(statement)) < _LONG_FUNCTION
+        }
 
     def add(self, module: str) -> dict[str, int]:
         """Returns the module's constants, by the dotted names that it uses for them."""

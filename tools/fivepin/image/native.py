@@ -5,9 +5,12 @@ than most of these functions do. Here only bytecode pays for a call, at the one 
 """
 
 import ast
+from dataclasses import replace
+from typing import NamedTuple
 
 from fivepin.image.bytecode import cross_compile
 from fivepin.image.inliner import refusal
+from fivepin.image.parts import is_shaping
 from fivepin.image.storage import call
 from fivepin.image.thumb.binding import Bound, bind
 from fivepin.image.thumb.lifting import ARGUMENT
@@ -39,20 +42,29 @@ def _remainder(number: int, divisor: int) -> int:
 """
 
 
-def compile_native(module: ast.Module, name: str, lean: bool = False) -> tuple[bytes, Bound]:
-    """The .mpy file, and where each function lies in its code. The module is used up."""
+class Native(NamedTuple):
+    mpy: bytes
+    bound: Bound  # where each function lies
+    shaping: bytes = b""
+
+
+def compile_native(module: ast.Module, name: str, lean: bool = False) -> Native:
+    """The module is used up."""
     functions = [each for each in module.body if isinstance(each, ast.FunctionDef) and _is_viper(each)]
     rest = [each for each in module.body if each not in functions]
     if not functions:
-        return cross_compile(ast.unparse(module), name, lean), Bound(b"", {})
-    counts = {function.name: len(function.args.args) for function in functions}
-    bound = _bound(
-        functions + [each for each in ast.parse(_DIVISION).body if isinstance(each, ast.FunctionDef)]
-    )
+        return Native(cross_compile(ast.unparse(module), name, lean), Bound(b"", {}, []))
+    late = [function for function in functions if is_shaping(function)]
+    early = [function for function in functions if function not in late]
+    counts = {function.name: len(function.args.args) for function in early}
+    division = [each for each in ast.parse(_DIVISION).body if isinstance(each, ast.FunctionDef)]
+    bound, shaping = _bound([*early, *division, *late]), b""
+    if late:
+        bound, shaping = bound.split(bound.offsets[late[0].name])
     gate = ast.parse(f"@micropython.viper\ndef {_GATE}():\n    pass").body
     bytecode = _ThroughGate(bound, counts).visit(ast.Module([*gate, *rest], []))
     mpy = cross_compile(ast.unparse(ast.fix_missing_locations(bytecode)), name, lean)
-    return with_viper(mpy, bound.in_module), bound
+    return Native(with_viper(mpy, bound.in_module), bound, shaping)
 
 
 def _is_viper(function: ast.FunctionDef) -> bool:
@@ -64,7 +76,7 @@ def _bound(functions: list[ast.FunctionDef]) -> Bound:
     source = ast.Module([_Prepare().prepared(function) for function in functions], [])
     names, codes = read_viper(cross_compile(ast.unparse(ast.fix_missing_locations(source)), "viper.py"))
     bound = bind({name: (code, results[name]) for name, code in zip(results, codes, strict=True)}, names)
-    return Bound(bound.code, {name.removeprefix(_PREFIX): at for name, at in bound.offsets.items()})
+    return replace(bound, offsets={name.removeprefix(_PREFIX): at for name, at in bound.offsets.items()})
 
 
 class _Prepare(ast.NodeTransformer):
@@ -104,6 +116,8 @@ class _ThroughGate(ast.NodeTransformer):
         self._counts = counts
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
+        if isinstance(node.func, ast.Name) and node.func.id == "start_of_viper":
+            return ast.parse(_CODE_OF_GATE, mode="eval").body
         if isinstance(node.func, ast.Name) and node.func.id == "address_of":
             thumb_offset = self._bound.offsets[ast.unparse(node.args[0])] + 1
             return ast.parse(f"{_CODE_OF_GATE} + {thumb_offset}", mode="eval").body

@@ -1,7 +1,7 @@
 """Joins functions into one piece of code in which they call each other directly, behind one gate."""
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fivepin.image.thumb.allocating import allocate
 from fivepin.image.thumb.instructions import Op, UnknownCode
@@ -31,6 +31,13 @@ _PC_AT_GATE = 2 * _GATE.index(0x447C) + 4
 class Bound:
     code: bytes
     offsets: dict[str, int]
+    calls: list[tuple[int, int]]  # the place of each, and its target
+
+    def split(self, at: int) -> tuple["Bound", bytes]:
+        """The code before that place, and the rest as `viper_port/shaping_code.py` loads it."""
+        crossing = [word for call in self.calls if (call[0] < at) != (call[1] < at) for word in call]
+        head = struct.pack(f"<{3 + len(crossing)}H", len(self.code) - at, at, len(crossing) // 2, *crossing)
+        return replace(self, code=self.code[:at]), head + self.code[at:]
 
     def in_module(self, table_index: int) -> bytes:
         return self.code[:_TABLE_INDEX_AT] + bytes([table_index]) + self.code[_TABLE_INDEX_AT + 1 :]
@@ -52,7 +59,8 @@ def bind(functions: dict[str, tuple[bytes, bool]], names: list[str]) -> Bound:
         if callee not in offsets:
             raise UnknownCode(f"viper calls {callee}, which is not viper")
         words[at : at + 2] = long_branch(offsets[callee] // 2 - at - 2)
-    return Bound(struct.pack(f"<{len(words)}H", *words), offsets)
+    places = [(2 * at, offsets[callee]) for at, callee in calls]
+    return Bound(struct.pack(f"<{len(words)}H", *words), offsets, places)
 
 
 def _rewritten(code: bytes, has_result: bool, names: list[str]) -> list[Op]:
