@@ -11,6 +11,7 @@ from fivepin.editor.consent import Consent, scripts_in
 from fivepin.remote.client import Client
 from fivepin.setup.compiler import compile_setup
 from fivepin.setup.reader import load_setup, parse_setup
+from fivepin_firmware import protocol
 
 THRU = '[[route]]\nfrom = "in1"\nto = "out1"\n'
 SET_LIST = "".join(f'[[preset]]\nname = "{name}"\n{THRU.replace("route", "preset.route")}' for name in "AB")
@@ -56,6 +57,40 @@ def test_a_real_box_is_not_changed_unasked(editor):
     bench = editor(THRU, box="cable")
     bench.edit("set_route", preset=0, route=0, values={"transpose": 12})
     assert bench.do("live")["box"]["holds"] is None
+
+
+def test_on_request_a_real_box_plays_edits_and_its_flash_is_left_alone(editor):
+    bench = editor(THRU, box="cable")
+    bench.do("send")
+    bench.do("audition", on=True)
+    bench.cable.commands.clear()
+    box = bench.do("text", text=SET_LIST, showing=1)["box"]
+    assert (bench.in_sync(), box["trial"], box["preset"]) == (True, True, 1)
+    assert not bench.do("undo")["box"]["trial"], "this is what it has saved"
+    assert protocol.SETUP_BEGIN not in bench.cable.commands
+    bench.do("redo")
+    assert not bench.do("send")["box"]["trial"]
+    bench.do("audition", on=False)
+    bench.do("undo")
+    assert not bench.in_sync()
+
+
+def test_a_box_that_cannot_play_an_edit_says_why_and_is_not_asked_again(editor):
+    bench = editor(THRU, box="cable")
+    bench.do("audition", on=True)
+    box = bench.do("text", text=THRU + "".join(f"# {n**9:x}\n" for n in range(4000)))["box"]
+    assert (box["auditions"], bench.in_sync()) == (False, False)
+    assert "too large" in box["error"]
+
+
+def test_unplugging_ends_the_playing_of_edits(editor):
+    bench = editor(THRU, box="cable")
+    assert bench.do("audition", on=True)["box"]["auditions"]
+    bench.cable.plugged = False
+    eventually(lambda: bench.do("live")["box"]["state"] == "lost")
+    bench.cable.plugged = True
+    eventually(lambda: bench.do("live")["box"]["state"] == "connected")
+    assert not bench.do("live")["box"]["auditions"]
 
 
 @pytest.mark.parametrize("box", ["sim", "cable"])

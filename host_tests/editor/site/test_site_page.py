@@ -121,6 +121,14 @@ def test_from_the_download_to_a_split_on_the_pins_and_back(box, browse):
     click(page, "Read from box")
     says(page, ".sync", "The box has this setup")
     assert setup_text(page) == sent
+
+    flash = made.rig.flash()
+    field(page, "Play edits at once").click()
+    click(page, "IN 2 to OUT 3")
+    says(page, ".sync", "Playing, but not sent")
+    made.send("in2", "90 40 42", made.now)
+    made.run(made.now + 10)
+    assert (made.messages("out3"), made.rig.flash() == flash) == (["904042"], True)
     assert list(computer.sent) == ["cable4"], "no instrument may be probed"
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from fivepin.board.files import board_names, load_board
 from fivepin.data import data_path
+from fivepin.editor.audition import Audition
 from fivepin.editor.connection import Connection
 from fivepin.editor.consent import Consent
 from fivepin.editor.document import NEW_NAME, Document, checked_size, read_draft
@@ -23,7 +24,10 @@ Answer = dict[str, Any] | None
 
 
 class Api:
-    def __init__(self, document: Document, connection: Connection, consent: Consent) -> None:
+    def __init__(
+        self, document: Document, connection: Connection, consent: Consent, audition: Audition
+    ) -> None:
+        self._audition = audition
         self._document, self._connection, self._consent = document, connection, consent
         self._folder = document.path.parent
 
@@ -90,6 +94,9 @@ class Api:
     def allow(self, scripts: list[str]) -> None:
         """It takes the texts that the page showed, so that nothing unseen is allowed."""
         self._consent.allow(scripts)
+
+    def audition(self, on: bool) -> None:
+        self._audition.switch(on)
 
     def send(self, preset: int = 0) -> None:
         """The box goes on with the preset that is on the screen."""

@@ -26,8 +26,8 @@ class Editor:
 
     def __init__(self, document: Document, connection: Connection, api: Callable[..., Api] = Api) -> None:
         self.document, self.connection, self.consent = document, connection, Consent()
-        self._api = api(document, connection, self.consent)
         self._audition = Audition(connection)
+        self._api = api(document, connection, self.consent, self._audition)
         self._lock = threading.Lock()
         self._run = secrets.token_hex(4)  # so that a page left open notices a new server
         self._looked_at = 0.0
@@ -82,7 +82,10 @@ class Editor:
 
     def _news(self, revision: int | None, showing: int | None) -> dict[str, Any]:
         self._let_it_play(showing)
-        news = {"box": self.connection.view(), "unallowed": self.consent.waiting(self.document.verdict.setup)}
+        news = {
+            "box": self.connection.view() | {"auditions": self._audition.is_on},
+            "unallowed": self.consent.waiting(self.document.verdict.setup),
+        }
         if revision != self.document.revision:
             news["doc"] = document_view(self.document) | {"run": self._run}
         return news

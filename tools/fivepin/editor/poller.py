@@ -44,6 +44,7 @@ class Poller:
         self._began = link.now()
         self._due = {"status": 0.0, "counters": 0.0, "monitor": 0.0}
         self._errors = 0
+        self._saved: str | None = None
         self._twins: dict[str | None, str] = {}
         self._counted: dict[str, tuple[float, int]] = {}  # when each port had how many bytes
         self._watch: Watch | None = None
@@ -84,6 +85,7 @@ class Poller:
         status = self.client.status()
         holds = fingerprint(status.setup_size, status.setup_checksum) if status.setup_size else None
         holds = self._twins.get(holds, holds)
+        self._saved = self._saved if status.trial else holds
         error = self.view["error"] if holds == self.view.get("holds") else ""  # it was another setup's
         if status.errors != self._errors:
             error = self.client.last_error()
@@ -91,6 +93,7 @@ class Poller:
         self._feed.playing(status.preset, self._age())
         self.view = self.view | {
             "holds": holds,
+            "trial": holds != self._saved,  # it plays what its flash does not have
             "preset": status.preset,
             "bpm": status.bpm,
             "running": status.running,

@@ -7,6 +7,7 @@ from typing import Any
 
 from fivepin.board.files import board_names, load_board
 from fivepin.editor.api import Answer, Api
+from fivepin.editor.audition import Audition
 from fivepin.editor.connection import Connection
 from fivepin.editor.consent import Consent, scripts_in
 from fivepin.editor.draft import Draft, Target
@@ -28,10 +29,11 @@ class BrowserApi(Api):
         document: BrowserDocument,
         connection: Connection,
         consent: Consent,
+        audition: Audition,
         web_midi: WebMidi,
         hear: Callable[[str, bytes], None],
     ) -> None:
-        super().__init__(document, connection, consent)
+        super().__init__(document, connection, consent, audition)
         self._web_midi, self._hear = web_midi, hear
         self._exported = Draft()
 

@@ -49,10 +49,15 @@ export function topBar() {
           "aria-label": "Read from box",
           disabled: absent || store.box.holds === null,
         }),
-        button(inSync() ? "" : ".primary", store.sending ? "Sending…" : "Send to box", send, {
-          disabled: absent || !fingerprint,
-          title: fingerprint ? "Ctrl+Enter" : "Fix the setup's problems first",
-        }),
+        button(
+          inSync() && !store.box.trial ? "" : ".primary",
+          store.sending ? "Sending…" : "Send to box",
+          send,
+          {
+            disabled: absent || !fingerprint,
+            title: fingerprint ? "Ctrl+Enter" : "Fix the setup's problems first",
+          },
+        ),
       ]),
       button(".danger", "Panic", () => command("panic"), {
         disabled: absent,

@@ -1,7 +1,7 @@
 // Whether the box plays what is on the screen, and the question before a stranger's script runs.
 
 import { call } from "./api.js";
-import { button, icon } from "./controls.js";
+import { button, icon, toggle } from "./controls.js";
 import { h } from "./dom.js";
 import { inSync, store, update } from "./store.js";
 
@@ -21,11 +21,19 @@ function standing() {
   if (box.state !== "connected")
     return ["absent", box.state === "lost" ? "Box unplugged" : "No box", "Editing the file only"];
   const which = `${box.simulated ? "Simulated " : ""}${box.board}`;
+  if (inSync() && box.trial) return ["differs", "Playing, but not sent", which];
   if (inSync()) return ["same", box.simulated ? "Edits play at once" : "The box has this setup", which];
   if (unallowed().length) return ["differs", "Scripts not allowed yet", which];
-  if (box.simulated || doc.file.unsaved || doc.can_undo || doc.can_redo)
+  if (box.simulated || box.trial || doc.file.unsaved || doc.can_undo || doc.can_redo)
     return ["differs", "Changes not sent", which];
   return ["differs", box.holds === null ? "The box has no setup yet" : "The box has another setup", which];
+}
+
+export function auditionSwitch() {
+  const { state, simulated, auditions } = store.box;
+  if (state !== "connected" || simulated) return null;
+  const hint = "Until it restarts. Send to box keeps them.";
+  return toggle("Play edits at once", auditions, (on) => call("audition", { on }), hint);
 }
 
 const unallowed = () => Object.keys(store.unallowed);

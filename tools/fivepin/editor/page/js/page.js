@@ -2,6 +2,7 @@
 
 import { remove } from "./actions.js";
 import { banners, topBar, transport } from "./bars.js";
+import { auditionSwitch } from "./box.js";
 import { connection } from "./connection.js";
 import { arrowKeys, button, icon, iconButton } from "./controls.js";
 import { dialog } from "./dialogs.js";
@@ -28,7 +29,7 @@ export function page() {
       "main",
       { class: { reading: store.dock !== "monitor", simulated: store.box.simulated } },
       h("section.card.patch", {}, setup && patch(), broken && mendingHint()),
-      h("div.side", {}, h("div.card.clock-bar", {}, transport()), inspector()),
+      h("div.side", {}, h("div.card.clock-bar", {}, transport(), auditionSwitch()), inspector()),
       store.box.simulated && player(),
       dock(),
     ),
