@@ -18,6 +18,7 @@ SLOTS_FILE = "saved/setups.bin"
 FILE_SLOT_BYTES = const(32 * 1024)  # the tables are copied to RAM
 GUARD_BYTES = const(SECTOR_BYTES)
 SLOTS_FILE_BYTES = const(2 * FILE_SLOT_BYTES + 3 * GUARD_BYTES)
+_PIECE_BYTES = const(512)  # beside scripts, a second whole sector may not fit in RAM
 
 
 class FileFlash:
@@ -40,7 +41,9 @@ class FileFlash:
         self._flush()
         if not self._file:
             self._create()
-        self._sector, self._sector_at = bytearray(b"\xff" * SECTOR_BYTES), offset
+        self._sector, self._sector_at = bytearray(SECTOR_BYTES), offset
+        for at in range(0, SECTOR_BYTES, _PIECE_BYTES):
+            self._sector[at : at + _PIECE_BYTES] = b"\xff" * _PIECE_BYTES
 
     def program(self, offset: int, page: Any) -> None:
         within = offset % SECTOR_BYTES
@@ -73,8 +76,9 @@ class FileFlash:
             self._feed_watchdog()
             self._seek(offset)
             self._file.write(sector)
-            if self.read(offset, SECTOR_BYTES) != sector:
-                raise OSError("the flash did not keep what was written")
+            for at in range(0, SECTOR_BYTES, _PIECE_BYTES):
+                if self.read(offset + at, _PIECE_BYTES) != sector[at : at + _PIECE_BYTES]:
+                    raise OSError("the flash did not keep what was written")
 
     def _create(self) -> None:
         """For a board whose files were copied to its drive without a setup."""

@@ -80,7 +80,7 @@ class Loop:
                 if out.wire.byte_gap or out.dump.gap:
                     self._write_paced()
                 else:
-                    write_uart(uart, box, out)
+                    write_uart(uart, box, out, waiting)
             if box.computer.present:
                 if usb_is_busy(box):
                     write_cable(write, box, usb_out)
@@ -112,7 +112,7 @@ class Loop:
         uart, out = self._uart, box.outputs[0]
         self._keep_time()
         if not out.wire.byte_gap:
-            write_uart(uart, box, out)
+            write_uart(uart, box, out, 0)
         elif write_uart_with_gaps(uart, box, out, self._single):
             self._keep_time()
             free_wire_at(out, after(box.now, BYTE_US))

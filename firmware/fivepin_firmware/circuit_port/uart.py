@@ -22,9 +22,11 @@ from fivepin_firmware.protocol import OVERRUN
 
 BAUD = const(31350)  # BYTE_US a byte
 UART_BUFFER_BYTES = const(4096)  # 1.3 s of MIDI
-UART_BATCH = const(12)
-STAGED_BYTES = const(24)  # a batch fits even if it gains status bytes, and so never has to queue
+UART_BATCH = const(18)
+STAGED_BYTES = const(36)  # a batch fits even if it gains status bytes, and so never has to queue
 _AHEAD_US = const(3500)  # keeps the wire busy through a round; the FIFO holds 10 ms, so `write` never blocks
+_FAR_AHEAD_US = const(7000)
+_LONG_ROUND = const(11)
 _LONGEST_SPIN_US = const(1000)
 
 
@@ -41,14 +43,16 @@ def read_uart(uart: Any, source: Source, batch: Any, waiting: int) -> None:
 
 
 @inline
-def write_uart(uart: Any, box: Box, out: Out) -> None:
+def write_uart(uart: Any, box: Box, out: Out, waiting: int) -> None:
+    """The more bytes were `waiting` in this round, the longer the next will take."""
     ahead = wire_is_ahead_by(box, out)
-    while ahead < _AHEAD_US:
+    enough = _AHEAD_US if waiting < _LONG_ROUND else _FAR_AHEAD_US
+    while ahead < enough:
         count = next_wire_batch(box, out)
         if not count:
             break
         if count > 3:
-            count = min(count, (_AHEAD_US - ahead) // BYTE_US + 1)
+            count = min(count, (enough - ahead) // BYTE_US + 1)
         count = uart.write(out.stage.ring, staged_at(out), count)  # stops at the ring's end
         ahead += count * BYTE_US
         wire_batch_loaded(box, out, count, ahead)

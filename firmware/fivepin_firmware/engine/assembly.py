@@ -48,6 +48,7 @@ _LENT_TO_CABLES = const(16 * 1024)
 _LENT_TO_A_STREAM = const(768)
 _VOICES = const(192)
 _VOICES_OF_A_STREAM = const(64)
+_PAGES_OF_A_STREAM = const(96)
 _PORT_EXTRAS = const(4 * REASON_COUNT)
 _BOX_EXTRAS = const(6400)  # the mailboxes, the router's results, a request and a transfer
 # What fits a Pico: up to so many pairs, then queue nodes, pages, and SysEx bytes for a DIN source.
@@ -72,6 +73,7 @@ class Engine:
         shares = [1 + ring // BLOCK_BYTES for ring in rings]  # a dump seldom starts where a block does
         to_lend = (_LENT_TO_CABLES if packets else _LENT_TO_A_STREAM) // BLOCK_BYTES
         voices = _VOICES if packets else _VOICES_OF_A_STREAM
+        pages = pages if packets else _PAGES_OF_A_STREAM
         sources, outputs = len(rings), 2 * pairs + packets
         reserve(
             size_of(Box)

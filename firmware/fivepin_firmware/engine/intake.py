@@ -30,6 +30,7 @@ from fivepin_firmware.engine.parser import Expect, Parsed, parse
 from fivepin_firmware.engine.ports import Kind, includes
 from fivepin_firmware.engine.presets import choose_preset
 from fivepin_firmware.engine.pulse import count_tick, follow_transport
+from fivepin_firmware.engine.realtime import send_realtime
 from fivepin_firmware.engine.release import cut_off, release
 from fivepin_firmware.engine.router import WHOLE, Taken, look_up
 from fivepin_firmware.engine.sensing import arm_sensing
@@ -138,6 +139,23 @@ def _receive_unusual(source: Source, parsed: int) -> None:
         route_message(source, parsed & EVENT_MASK)
 
 
+@micropython.viper
+def _receive_tick(source: Source) -> None:
+    listen_for_loop(source, TICK)
+    outputs = source.routes.plain_ticks
+    if not outputs:
+        route_message(source, TICK)
+        return
+    count_message(source.counts)
+    output = 0
+    while outputs:
+        if outputs & 1:
+            send_realtime(source.lanes[output], TICK)
+        outputs >>= 1
+        output += 1
+    count_tick(source)
+
+
 @inline
 def receive(source: Source, byte: int) -> None:
     """The caller counts the byte."""
@@ -157,8 +175,7 @@ def receive(source: Source, byte: int) -> None:
             if source.writer.undecided and dump_length(source) == PREFIX_BYTES:
                 _route_dump(source, WHOLE)
         elif parsed == TICK:
-            listen_for_loop(source, parsed)
-            route_message(source, parsed)
+            _receive_tick(source)
         else:
             _receive_unusual(source, parsed)
 

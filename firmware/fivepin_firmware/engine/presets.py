@@ -9,6 +9,7 @@ from fivepin_firmware.engine.dumps import set_sysex_gap
 from fivepin_firmware.engine.encoder import allow_running_status
 from fivepin_firmware.engine.endings import let_voices_ring
 from fivepin_firmware.engine.mailbox import tell_scripts_of_preset
+from fivepin_firmware.engine.midi import TICK
 from fivepin_firmware.engine.ports import SCRIPT_SLOTS, Kind, Ports, includes, presets_source
 from fivepin_firmware.engine.realtime import forget_ticks
 from fivepin_firmware.engine.release import release
@@ -18,7 +19,17 @@ from fivepin_firmware.engine.shaping.sends import send_presets_messages
 from fivepin_firmware.engine.shaping.table_format import Extras
 from fivepin_firmware.engine.shaping.timing import send_all_delayed
 from fivepin_firmware.engine.sharing import protect_notes
-from fivepin_firmware.engine.table_format import Follows, Head, Options, Preset, Routing
+from fivepin_firmware.engine.table_format import (
+    Does,
+    Follows,
+    Group,
+    Head,
+    Options,
+    Preset,
+    Route,
+    Routing,
+    slot_of,
+)
 from fivepin_firmware.engine.tempo import set_tempo
 from fivepin_firmware.engine.ticks import BYTE_US
 from fivepin_firmware.engine.transmitter import set_byte_gap
@@ -46,6 +57,7 @@ class Routes(Record):
     """One source's routes in the active preset."""
 
     plain: Ports  # its outputs, if its channel messages need no look-up and no special care
+    plain_ticks: Ports  # and those for its ticks, if these need none either
     offset: int  # of its Routing; 0 while it is muted
     selects_with: int  # the status byte that picks a preset, or 0
     has_voices: bool
@@ -104,6 +116,26 @@ def outputs_ever_used(source: Source, tables: Tables) -> Ports:
 
 
 @micropython.viper
+def _outputs_for_ticks(tables: Tables, offset: int) -> Ports:
+    """None if a route has to change them."""
+    routing = Routing.at(tables, offset)
+    outputs = 0
+    entry = 0
+    while routing.groups[entry]:
+        group = Group.at(tables, routing.groups[entry + 1])
+        taken = routing.groups[entry] & tables[group.by_status + (TICK & 0x7F)]
+        entry += 2
+        while taken:
+            bit = taken & -taken
+            taken ^= bit
+            route = Route.at(tables, group.routes[slot_of(bit)])
+            if route.does & ~Does.PASS_RESET:
+                return 0
+            outputs |= route.outputs
+    return outputs
+
+
+@micropython.viper
 def attach_routes(source: Source) -> None:
     box = source.box
     tables = box.preset.tables
@@ -141,6 +173,7 @@ def attach_routes(source: Source) -> None:
     routes.heeds = tables[extras.controls + 2 * source.index + 1] if heeds_extras else 0
     needs_care = muted != 0 or routes.selects_with != 0 or source.watched.shown or source.echo.screened
     routes.plain = 0 if needs_care else routing.plain
+    routes.plain_ticks = _outputs_for_ticks(tables, offset) if routes.plain else 0
 
 
 @micropython.viper

@@ -10,7 +10,9 @@ from fivepin.image.bytecode import cross_compile, for_runtime
 from fivepin.image.libraries import script_support
 from fivepin.image.linker import link, linked
 from fivepin.image.native import compile_native
-from fivepin.image.parts import SHAPING_MODULE, split_shaping
+from fivepin.image.parts import ALLOCATES_SHAPING, SHAPING_MODULE, split_shaping
+from fivepin.image.short_names import shorten_names
+from fivepin.image.tidying import tidied
 from fivepin.setup.compiler import compile_setup, default_tables
 from fivepin.setup.model import Setup
 from fivepin.setup.slots import sealed_slot
@@ -93,7 +95,8 @@ def _micropython_firmware() -> dict[str, bytes]:
 
 @functools.cache
 def _circuitpython_firmware() -> dict[str, bytes]:
-    sources = split_shaping(linked("circuit_port.main", ["main"], viper=False), "fivepin")
+    program = tidied(linked("circuit_port.main", ["main"], viper=False))
+    sources = split_shaping(shorten_names(program, ("main", "self", ALLOCATES_SHAPING), True), "fivepin")
     return {
         f"{name}.mpy": for_runtime(cross_compile(source, f"{name}.py", lean=True), "circuitpython")
         for name, source in zip(("fivepin", SHAPING_MODULE), sources, strict=True)

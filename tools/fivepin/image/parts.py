@@ -7,12 +7,12 @@ from fivepin.image.inliner import clone
 SHAPING_MODULE = "fivepin_shaping"
 START_UP = "start_up"
 _SHAPING_FOLDER = "fivepin_firmware/engine/shaping/"
-_ALLOCATES_SHAPING = "make_shaping"
+ALLOCATES_SHAPING = "make_shaping"
 
 
 def is_shaping(statement: ast.stmt) -> bool:
     is_there = getattr(statement, "origin", "").startswith(_SHAPING_FOLDER)
-    return is_there and isinstance(statement, ast.FunctionDef) and statement.name != _ALLOCATES_SHAPING
+    return is_there and isinstance(statement, ast.FunctionDef) and statement.name != ALLOCATES_SHAPING
 
 
 def split_shaping(module: ast.Module, name: str) -> tuple[str, str]:

@@ -21,6 +21,10 @@ class Storage(Protocol):
     def tables(self, data: ast.expr) -> ast.expr: ...
 
 
+def _tables_of(row: Value) -> ast.expr:
+    return ast.parse(row.kind.tables, mode="eval").body
+
+
 def call(name: str, *arguments: ast.expr) -> ast.expr:
     return ast.Call(ast.Name(name, ast.Load()), list(arguments), [])
 
@@ -122,9 +126,7 @@ class Lists:
         slot = owner.kind.slot + field.slot
         if owner.kind.form == "row":
             if field.width:
-                return Value(
-                    _indexed(ast.Name(owner.kind.tables, ast.Load()), plus(owner.code, slot)), NUMBER
-                )
+                return Value(_indexed(_tables_of(owner), plus(owner.code, slot)), NUMBER)
             return Value(owner.code, replace(field.kind, slot=slot, tables=owner.kind.tables))
         if not field.width:
             return Value(owner.code, replace(field.kind, slot=slot))
@@ -133,7 +135,7 @@ class Lists:
     def element(self, array: Value, index: ast.expr) -> Value:
         if array.kind.tables:
             at = _sum(index, plus(array.code, array.kind.slot))
-            return Value(_indexed(ast.Name(array.kind.tables, ast.Load()), at), NUMBER)
+            return Value(_indexed(_tables_of(array), at), NUMBER)
         return Value(_indexed(array.code, plus(index, array.kind.slot)), array.kind.element or NUMBER)
 
     def row(self, tables: ast.expr, offset: ast.expr) -> ast.expr:

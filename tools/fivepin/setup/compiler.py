@@ -6,7 +6,12 @@ import zlib
 
 from fivepin.errors import FivepinError
 from fivepin.setup.model import Setup
-from fivepin.setup.script_section import pack_scripts, refuse_too_many_effects, scripts_need_format_2, unpack_scripts
+from fivepin.setup.script_section import (
+    pack_scripts,
+    refuse_too_many_effects,
+    scripts_need_format_2,
+    unpack_scripts,
+)
 from fivepin.setup.shape_tables import Shaper
 from fivepin.setup.tables import build_tables, default_presets
 from fivepin_firmware.control.compiled import (
