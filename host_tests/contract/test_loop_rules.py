@@ -5,20 +5,8 @@ import random
 import pytest
 
 from support.bench import notes, route, sysex
+from support.cabling import cabled
 from support.sim_bench import discards
-
-
-def cabled(b, until, *cables, lag=0.0, jitter=0.0):
-    """Runs with each (output, source) echoing what it gets."""
-    dice, done = random.Random(1), {output: len(b.wire(output)) for output, _ in cables}
-    while b.now < until:
-        b.run(b.now + 1)
-        for output, source in cables:
-            new = b.wire(output)[done[output] :]
-            done[output] += len(new)
-            if new:
-                b.send(source, [byte for _, byte in new], at=b.now + lag + jitter * dice.random())
-    return b
 
 
 def assert_stopped(b, output, loops, by=1000):

@@ -22,6 +22,7 @@ _LONGEST_GAP_US = const(45_000)
 _LONGEST_FULL_GAP_US = const(130_000)  # if the cable is at least half full meanwhile
 _LONGEST_DUMP_GAP_US = const(500_000)
 _SHORTEST_TICK_US = const(7000)  # of any real clock
+_LEEWAY = const(2)  # messages more or fewer in a round
 _LEAST_REPEATS = const(6)
 _LEAST_RUN_US = const(250_000)
 _TRUSTED_US = const(5_000_000)
@@ -100,22 +101,42 @@ def _is_jammed(source: Source) -> bool:
     return False
 
 
+@inline
+def _is_half_full(source: Source, gap: Micros) -> bool:
+    return 2 * (source.counts.bytes - source.echo.bytes) * BYTE_US >= gap
+
+
+@inline
+def is_a_twin(source: Source, gap: Micros) -> bool:
+    """Whether the sample, heard again, comes too soon for a whole round: a loop may hold it twice."""
+    return (
+        source.echo.repeats != 0
+        and source.counts.messages - source.echo.messages < source.echo.between - _LEEWAY
+        and _is_half_full(source, gap)
+        and not source.echo.cleared
+    )
+
+
 @micropython.viper
 def run_goes_on(source: Source, gap: Micros) -> bool:
     """For the sample, heard again. If not, the next message is the sample."""
     echo = source.echo
     between = source.counts.messages - echo.messages
     on_the_wire = (source.counts.bytes - echo.bytes) * BYTE_US
-    is_full = 2 * on_the_wire >= gap
+    is_full = _is_half_full(source, gap)
     change = between - echo.between if echo.repeats else 0
     if (
         gap > (_longest_gap(echo.sample) if is_full else _LONGEST_GAP_US)
         or (echo.sample == TICK and gap >= _SHORTEST_TICK_US)
         or (echo.cleared and gap < echo.least_gap >> 1)
-        or ((change > 2 or change < -2) and not _is_jammed(source))
     ):
         echo.sample = 0
         return False
+    if (change > _LEEWAY or change < -_LEEWAY) and not _is_jammed(source):
+        if not is_full or change < 0 or echo.screened:
+            echo.sample = 0
+            return False
+        take_sample(source, echo.sample)  # what passed for a round was only a part of one
     if not echo.repeats or gap < echo.least_gap:
         echo.least_gap = gap
     if not echo.repeats or gap > echo.most_gap:

@@ -15,6 +15,7 @@ from fivepin_firmware.engine.dumps import cut_dump
 from fivepin_firmware.engine.echoes import (
     clear_run,
     has_run_long,
+    is_a_twin,
     is_suspect,
     note_heard,
     note_loop,
@@ -213,6 +214,8 @@ def hear_sample(source: Source, event: Event) -> None:
                 _acquit(source)
         elif probe.phase != Phase.MUTING and source is probe.leader:
             _came_back(box)
+    elif is_a_twin(source, gap):
+        return
     elif not run_goes_on(source, gap):
         if on_trial:
             _acquit(source)

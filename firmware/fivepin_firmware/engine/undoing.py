@@ -47,7 +47,7 @@ class Sweep(Record):
     """How far the mark at the head of a lane has got."""
 
     channel: Byte  # 16 once the keys are done
-    step: Byte  # a key, and then a count of panic's own messages
+    step: Byte  # counts panic's own messages
 
 
 @inline
@@ -91,18 +91,14 @@ def undo_next(lane: Lane, mark: int) -> bool:
     sweep = lane.sweep
     while sweep.channel < 16 and not lane.pages.numbers[sweep.channel]:
         sweep.channel += 1
-        sweep.step = 0
     channel = sweep.channel
     if channel < 16:
         page = out.box.pages.pool[lane.pages.numbers[channel]]
-        if not sweep.step:
-            take_hushed_keys(lane, page, channel)
-        key = first_held(page, sweep.step)
+        take_hushed_keys(lane, page, channel)  # at each step: another source may hush them meanwhile
+        key = first_held(page, 0)
         if key == KEY_COUNT:
             sweep.channel = channel + 1
-            sweep.step = 0
             return True
-        sweep.step = key
         event = _undoing(channel, key)
         set_held(page, key, 0)
         if not held_by_another(lane, channel, key):
