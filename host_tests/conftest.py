@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -10,6 +12,14 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        simulated = "sim" in getattr(item, "callspec", SimpleNamespace(params={})).params.values()
+        if "box" in item.fixturenames and not simulated:
+            item.add_marker("slow")
 
 
 @pytest.fixture

@@ -10,7 +10,9 @@ import pytest
 from benchmark.contenders import ADAFRUIT, FIVEPIN, PLAIN, boot
 from benchmark.measuring import headroom, other_cases, played, saturated, target_cases
 from benchmark.plotting import draw
+from benchmark.profiling import by_function
 from support.bench import Box
+from support.latency import bridged, saturate
 
 _FIELD = [(FIVEPIN, 1), (FIVEPIN, 4), (FIVEPIN, 8), (PLAIN, 1), (PLAIN, 4), (ADAFRUIT, 1), (ADAFRUIT, 4)]
 _PLOT = Path(__file__).parents[2] / "docs" / "images" / "latency.png"
@@ -72,14 +74,30 @@ def report_contenders(folder):
     return results
 
 
+def report_profile(folder):
+    bench = Box(folder, bridged(8), "pico-8x8")
+    with bench.rig as rig:
+        end = saturate(bench, 8, 300)
+        bench.run(20)
+        with rig.profile() as profile:
+            bench.run(end)
+        rows = by_function(rig, profile)
+    header("Function", "Share of cycles", "Calls", "Bytes")
+    for name, cycles, calls, size in rows[:20]:
+        row(name, f"{cycles / sum(each[1] for each in rows):.1%}", calls, size)
+
+
 def main():
     parser = argparse.ArgumentParser(
         prog="run.py bench", description="Prints the tables of docs/performance.md."
     )
     parser.add_argument("--plot", type=Path, default=_PLOT, help="where to draw the distributions")
     parser.add_argument("--targets-only", action="store_true", help="leave out the comparison and the plot")
+    parser.add_argument("--profile", action="store_true", help="only say where a saturated 8×8's cycles go")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
+        if options.profile:
+            return report_profile(Path(folder))
         met = report_targets(Path(folder))
         if not options.targets_only:
             print()

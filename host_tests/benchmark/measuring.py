@@ -3,12 +3,28 @@ from itertools import pairwise
 from statistics import median, quantiles
 
 from support.bench import decode, route
-from support.latency import bridge_delays, bridged, clock_delays, computer_delays, delays, play, saturate
+from support.latency import (
+    bridge_delays,
+    bridged,
+    clock_delays,
+    computer_delays,
+    delays,
+    play,
+    saturate,
+    shaped_delays,
+)
 from support.script_loads import ARPEGGIO, FIFTH, arpeggio_errors, beside_a_plain_route, scripted_delays
+from support.script_setups import effect
 
 _KEEPING_UP_US = 10_000
 _LOST_AFTER_US = 50_000  # a garbled message can equal one that was sent at quite another time
 _DRAIN_MS = 400
+_SHAPED = {
+    "a route that blocks one controller": 'block = ["cc 7"]',
+    "a velocity curve": 'velocity_curve = "soft"',
+    "a scale, a curve and a map": 'scale = "D dorian"\nvelocity_curve = "soft"\n'
+    '[[route.map]]\nfrom = "channel pressure"\nto = "cc 74"',
+}
 
 
 @dataclass
@@ -73,36 +89,34 @@ def headroom(bench, ports, at_full_speed):
     return 1 - enough
 
 
+def _bridge_cases(box, ports, title, to_din, to_usb):
+    with box(bridged(ports), f"pico-{ports}x{ports}") as b:
+        b.run(saturate(b, ports, 500) + 5)
+        yield f"DIN to DIN, {title}", bridge_delays(b, ports, "out"), *to_din
+        yield "DIN to USB, same load", bridge_delays(b, ports, "usb"), *to_usb
+
+
 def target_cases(box):
     """Yields each case of the table of targets: its name, its delays, and the median and worst allowed."""
     with box(route("in1 in2 in3 in4", "out1 out2 out3 out4")) as b:
         b.run(play(b, "in2")[-1] + 5)
-        yield "DIN to DIN, one player into a merge with four outputs", delays(b, "in2", "out4"), 400, 480
-    with box(bridged(4)) as b:
-        b.run(saturate(b, 4, 500) + 5)
-        yield "DIN to DIN, four inputs saturated and also copied to USB", bridge_delays(b, 4, "out"), 500, 520
-        yield "DIN to USB, same load", bridge_delays(b, 4, "usb"), 250, 450
-    with box(None) as b:
-        yield "USB to DIN", computer_delays(b), 200, 300
-    for busy, output, typical, worst in ((False, "an idle", 380, 440), (True, "a saturated", 650, 850)):
-        with box(route("in1 usb1", "out1")) as b:
-            yield f"Clock through {output} output", clock_delays(b, busy), typical, worst
+        yield "DIN to DIN, one player into a merge with four outputs", delays(b, "in2", "out4"), 345, 380
+    yield from _bridge_cases(box, 4, "four inputs saturated and copied to USB", (340, 400), (120, 180))
     with box(bridged(4), slowdown=2) as b:
         b.run(saturate(b, 4, 500) + 5)
-        yield (
-            "Four inputs saturated and copied to USB, on half the CPU",
-            bridge_delays(b, 4, "out"),
-            1200,
-            1500,
-        )
-    with box(bridged(8), "pico-8x8") as b:
-        b.run(saturate(b, 8, 500) + 5)
-        yield (
-            "DIN to DIN on `pico-8x8`, eight inputs saturated and copied to USB",
-            bridge_delays(b, 8, "out"),
-            900,
-            1000,
-        )
+        yield "DIN to DIN, same load on half the CPU", bridge_delays(b, 4, "out"), 500, 620
+    with box(bridged(4)) as b:
+        end, client = saturate(b, 4, 300), b.client
+        while b.now < end:
+            client.monitor(["in1", "in2"], ["out1"])
+        b.run(end + 9)
+        yield "DIN to DIN, same load while `monitor` asks non-stop", bridge_delays(b, 4, "out"), 400, 500
+    yield from _bridge_cases(box, 8, "eight inputs saturated and copied to USB", (400, 480), (170, 280))
+    with box(None) as b:
+        yield "USB to DIN", computer_delays(b), 100, 140
+    for busy, output, typical, worst in ((False, "an idle", 340, 370), (True, "a saturated", 570, 720)):
+        with box(route("in1 usb1", "out1")) as b:
+            yield f"Clock through {output} output", clock_delays(b, busy), typical, worst
     for board in ("pico-4x4", "pico-8x8"):
         with box(beside_a_plain_route('script = "s.py:f"'), board, scripts={"s.py": FIFTH}) as b:
             yield (
@@ -115,19 +129,17 @@ def target_cases(box):
 
 def other_cases(box):
     """Yields the name and the figures of what has no row among the targets."""
+    for name, keys in _SHAPED.items():
+        with box(route("in1", "out1", keys)) as b:
+            b.run(play(b, "in1")[-1] + 5)
+            yield f"One player through {name}", shaped_delays(b)
+    with box(beside_a_plain_route(effect("chance", "probability = 100"))) as b:
+        yield "One player through the effect `chance`", scripted_delays(b, 300, 5)
     with box(ARPEGGIO) as b:
         yield "Error of an arpeggio's steps", arpeggio_errors(b, 3000)
     with box("".join(route(f"in{n}", f"out{n} usb{n}", "notes = [0, 126]") for n in range(1, 5))) as b:
         b.run(saturate(b, 4, 200) + 5)
         yield "DIN to DIN, four inputs saturated, routes with a note range", bridge_delays(b, 4, "out")
-    with box(bridged(4)) as b:
-        end, client = saturate(b, 4, 300), b.client
-        while b.now < end:
-            client.monitor(["in1", "in2"], ["out1"])
-        yield (
-            "The same without note ranges, while `monitor` asks non-stop",
-            bridge_delays(b.run(end + 9), 4, "out"),
-        )
     for ports in (4, 8):
         clocked = route(f"in{ports}", f"usb{ports}") + route("clock", f"out{ports}") + "[clock]\nbpm = 293.3"
         with box(bridged(ports - 1) + clocked, f"pico-{ports}x{ports}") as b:

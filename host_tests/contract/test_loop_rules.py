@@ -29,6 +29,8 @@ def test_a_note_that_goes_round_is_stopped_and_the_route_plays_on(sim, lag, jitt
         "903C40 803C40",
         "B00701",
         "C005",
+        "B00100 B10100 913B29 B10100 B1427F B00100 B0407F B10100 B14500 B00100 B10100 903F27",
+        "B00100 B00100 903B0D B00100 B10100 B10100 903A62 B10100 B04000 903E30 913E09 B00100 903D18",
         "FA",
         "F8",
         "F21000",

@@ -105,7 +105,7 @@ EXAMPLES = {path.name: path.read_text() for path in sorted(data_path("examples")
 def opened(text):
     document = Document(Target("pico-4x4", 4), data_path("examples") / "unused.toml", named=False)
     document.change(Draft(text.encode()))
-    assert document.verdict.setup, document.verdict.problems
+    assert document.verdict.setup and not document.verdict.problems
     return document
 
 

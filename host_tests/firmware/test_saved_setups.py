@@ -1,16 +1,15 @@
 import random
 import struct
 import zlib
-from pathlib import Path
 
 import pytest
 
 from fivepin.remote.client import Client, Refused
 from fivepin.remote.codec import bytes_to_numbers
 from fivepin.setup.compiler import file_bytes_of
-from fivepin.sim.wires import MemoryFlash
 from fivepin_firmware import protocol
 from fivepin_firmware.control.store import SLOT_BYTES
+from fivepin_firmware.engine.table_format import FORMAT
 from rig import Rig
 from support.bench import Box, route
 from support.latency import bridge_delays, bridged
@@ -93,7 +92,7 @@ def bad_setups():
         (b"not a setup at all, just some text", protocol.SETUP_DAMAGED),
         (good[:-1], protocol.SETUP_TRUNCATED),
         (b"", protocol.SETUP_TRUNCATED),
-        (resealed(good[:8] + b"\x02" + good[9:]), protocol.SETUP_TOO_NEW),
+        (resealed(good[:8] + bytes([FORMAT + 1]) + good[9:]), protocol.SETUP_TOO_NEW),
         (compiled(NEW, pairs=2), protocol.SETUP_OTHER_BOARD),
         (bytes(SLOT_BYTES), protocol.SETUP_TOO_LARGE),
     ]
@@ -127,12 +126,13 @@ def test_a_setup_that_has_rotted_in_flash_gives_way_to_the_one_before():
     assert plays_on(after) == ["out1"] and "damaged" in after.client.last_error()
 
 
-def test_a_setup_saved_in_format_1_still_plays():
-    """The file is a box's first slot, and must never be regenerated."""
-    slot = bytes.fromhex(Path(__file__).with_name("format_1_slot.hex").read_text())
-    b = SimBench(flash=MemoryFlash(slot))
-    b.send("in1", "90 3B 7F 3C 40 B0 01 05")
-    b.send("in2", "CF 01", at=5)
-    b.send("in1", "B0 07 01", at=10)
-    assert b.run(100).messages("out1") == ["912F64", "B14A05", "812F40"] and b.messages("usb1") == ["B00701"]
-    assert b.realtime("out2") == ["F8", "F8"] and file_bytes_of(b.client.pull()).startswith(b"# Format 1")
+@pytest.mark.parametrize("where", ["sim", "rig"])
+def test_a_setup_that_is_only_tried_plays_until_the_next_restart(box, where):
+    b = (box if where == "rig" else SimBench)(OLD)
+    b.client.audition(compiled(NEW))
+    assert plays_on(b) == ["out2"] and (where == "sim" or b.rig.flash_writes == 0)
+    for blob, _ in bad_setups():
+        with pytest.raises(Refused):
+            b.client.audition(blob)
+        assert plays_on(b) == ["out2"]
+    assert plays_on(b.power_cycle() if where == "rig" else SimBench(flash=b.sim.flash)) == ["out1"]

@@ -141,6 +141,11 @@ CASES = {
         "B0047F 0440 0410",
         "902A7F 802A40 902A01 B00410 802A40",
     ),
+    "All Notes Off lifts a key that holds a pedal or a bend": (
+        mapped("note 60", "cc 64", "channel = 3") + mapped("note 62", "bend"),
+        "903C7F 3E7F B17B00 B07B00",
+        "B2407F E07F7F B17B00 B07B00 B24000 E00040",
+    ),
     "program's value": (
         mapped("program", "cc 70") + mapped("key pressure", "cc"),
         "C011 A00522",

@@ -32,6 +32,12 @@ def delays(bench, source, output):
     return [bench.us(out) - start - offset for (start, _), (out, _) in zip(sent, heard, strict=True)]
 
 
+def shaped_delays(bench):
+    """From IN 1 through OUT 1, for a route that makes one message of each."""
+    pairs = zip(decode(bench.ins["in1"].sent), bench.timed("out1"), strict=True)
+    return [bench.us(out) - start for (start, _), (out, _) in pairs]
+
+
 def bridge_delays(bench, ports, kind):
     return [delay for n in range(1, ports + 1) for delay in delays(bench, f"in{n}", f"{kind}{n}")]
 

@@ -141,7 +141,8 @@ def run_goes_on(source: Source, gap: Micros) -> bool:
         echo.least_gap = gap
     if not echo.repeats or gap > echo.most_gap:
         echo.most_gap = gap
-    echo.between = between
+    if change >= 0 or not is_full or _is_jammed(source):  # or a twin would pass for a round, step by step
+        echo.between = between
     echo.is_buffered = source.kind == Kind.DIN and on_the_wire >= gap - (gap >> 2) and not _is_jammed(source)
     if echo.repeats < _LEAST_REPEATS:
         echo.repeats += 1

@@ -19,6 +19,7 @@ from fivepin_firmware.engine.midi import (
 from fivepin_firmware.engine.ports import Ports
 from fivepin_firmware.engine.undoing import Mark
 from fivepin_firmware.engine.voices import (
+    Held,
     finish_voices,
     leave_out,
     mark_ending,
@@ -56,6 +57,8 @@ def end_channel(source: Source, event: Event) -> None:
                 mark_up(voice)
                 if key_of(event) != ALL_NOTES_OFF:
                     mark_ending(voice)
+        elif voice.source == source.index and voice.state & Held.BY_KEY and voice.place == channel_of(event):
+            mark_ending(voice)
         number = voice.following
     deliver(source)
     settle_voices(box, 0)

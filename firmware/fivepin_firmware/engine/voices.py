@@ -55,6 +55,7 @@ class Held:
     SHAPED = const(16)
     PEDAL = const(32)  # it stands for a pedal that its route has kept to itself
     ANY_CHANNEL = const(64)  # which that pedal holds
+    BY_KEY = const(128)  # a map has made it of a key
 
 
 class Voice(Record):
@@ -64,7 +65,7 @@ class Voice(Record):
     sound: Half  # the status and key that were sent
     origin: Half  # and those that were played; 0 if no key or pedal will end it
     route: Half
-    place: Half  # its memo, if it is one of a spread
+    place: Half  # its memo, if it is one of a spread; its key's channel, if it is `BY_KEY`
     source: Byte
     state: Byte
     name: Byte  # its route's
@@ -191,7 +192,7 @@ def _end_voice(source: Source, voice: Voice, cause: Event) -> None:
     make(source, event | WITHHELD, shared & ALL_PORTS)
     if cause != Mark.RELEASE:
         make(source, event, voice.outputs & ~(shared if voice.state & Held.SHAPED else shared & ALL_PORTS))
-    if voice.place:
+    if voice.place and not voice.state & Held.BY_KEY:
         note_place_free(source.box, voice.place)
 
 

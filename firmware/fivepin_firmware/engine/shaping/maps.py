@@ -18,6 +18,7 @@ from fivepin_firmware.engine.midi import (
     channel_of,
     event_of,
     key_of,
+    strikes,
     wide_event_of,
     with_key,
     with_value,
@@ -38,7 +39,7 @@ from fivepin_firmware.engine.shaping.table_format import (
 )
 from fivepin_firmware.engine.table_format import Route
 from fivepin_firmware.engine.transforms import destinations_of
-from fivepin_firmware.engine.voices import finish_voices, mark_ending, play
+from fivepin_firmware.engine.voices import Held, finish_voices, give_voices, mark_ending, play
 from fivepin_firmware.portable import inline, micropython
 from fivepin_firmware.protocol import THINNED
 from fivepin_firmware.records import Tables
@@ -133,9 +134,12 @@ def _apply_map(source: Source, rule: Rule, event: Event, value: int) -> None:
         channels = 1 if rule.target > SYSEX else 1 << channel
         if rule.flags & Rules.TO_ALL:
             channels = shape_of(tables, offset).channels
+        if strikes(event):
+            give_voices(source.box, Held.BY_KEY, channel_of(event))
         for each in range(16):
             if includes(channels, each):
                 _make_target(source, rule, rule.target | each, number, value, outputs)
+        give_voices(source.box, 0, 0)
 
 
 @micropython.viper

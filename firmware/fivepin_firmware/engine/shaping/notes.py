@@ -59,7 +59,7 @@ def _choose_place(source: Source, tables: Tables, shape: Shape) -> int:
     number = box.voices.first
     while number:
         voice = box.voices.pool[number]
-        if voice.route == box.voices.route and voice.place >= shape.memo and voice.place < shape.memo + 16:
+        if voice.route == box.voices.route and voice.state & Held.SHAPED:
             taken |= 1 << (voice.place - shape.memo)
             oldest = oldest if oldest else number
         number = voice.following

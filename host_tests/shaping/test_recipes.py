@@ -1,0 +1,50 @@
+"""Each recipe of docs/recipes.md does what the page says."""
+
+import pytest
+
+from fivepin.data import data_path
+from support.script_setups import heard
+from support.sim_bench import SimBench
+
+RECIPES = data_path("examples") / "recipes"
+
+
+def set_list(b):
+    assert b.messages("out1") == ["C005"]
+    assert heard(b, ("in1", "903C40"), ("in2", "B0507F 5000")) == "903C40"
+    assert heard(b, ("in1", "903E40 3C00")) == "903C00"
+    assert b.messages("out2") == ["C00C", "B00764", "903E40"]
+    assert heard(b, ("in2", "B0507F")) == "C005"
+
+
+def drum_pads(b):
+    assert heard(b, ("in2", "903020 3240 3460 3000")) == "992438 992658 992A6E 992400"
+
+
+def no_pedal(b):
+    assert heard(b, ("in1", "B0407F 903C40 803C40")) == "903C40"
+    assert heard(b, ("in1", "B04000")) == "803C40"
+
+
+def four_mono_synths(b):
+    heard(b, ("in1", "903C40 4040 4340 4740"))
+    assert [b.sounding(f"out{n}") for n in range(1, 5)] == [{"903C"}, {"9040"}, {"9043"}, {"9047"}]
+    assert heard(b, ("in1", "904840")) == "803C40 904840"
+
+
+def late_drum_machine(b):
+    b.run(300)
+    on_time, early = ([when for when, _ in b.timed(port) if when > 100] for port in ("out1", "out2"))
+    leads = [min(tick - each for each in early if each < tick) for tick in on_time[1:]]
+    assert len(leads) > 5 and leads == pytest.approx([8] * len(leads), abs=0.2)
+
+
+def yamaha_fader(b):
+    assert heard(b, ("in1", "B01000"), ("in1", "107F 0740")) == "F04310010600F7 F0431001061FF7 B00740"
+
+
+@pytest.mark.parametrize("where", ["sim", pytest.param("rig", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("path", sorted(RECIPES.glob("*.toml")), ids=lambda path: path.stem)
+def test_each_recipe(box, where, path):
+    check = globals()[path.stem.replace("-", "_")]
+    check((box if where == "rig" else SimBench)(path.read_text("utf-8")).run(10))
