@@ -124,7 +124,7 @@ def test_an_example_or_a_dropped_setup_opens_as_a_copy(editor):
     bench = editor(THRU, box=None)
     for example in bench.do("files")["examples"]:
         doc = bench.do("open", example=example)["doc"]
-        assert doc["setup"] and not doc["file"]["named"]
+        assert doc["setup"] and doc["problems"] == [] and not doc["file"]["named"]
     bench.do("open", name="stage.toml", data=base64.b64encode(MORE.encode()).decode())
     assert bench.text == MORE
     assert bench.ask("save")["conflict"]

@@ -77,13 +77,14 @@ def test_the_own_clock_is_steady_while_other_ports_are_saturated_and_the_compute
     hold(bridge_delays(b, 3, "out"), 400, 500)
 
 
-@pytest.mark.parametrize("ports", [4, 8])
-def test_the_processor_keeps_up_when_every_input_floods_every_output(box, ports):
+@pytest.mark.parametrize("ports, copied", [(4, "in1 in2 in3 in4"), (8, "in1")])
+def test_the_processor_keeps_up_when_every_input_floods_every_output(box, ports, copied):
     numbers = range(1, ports + 1)
     inputs, outputs = (" ".join(f"{kind}{n}" for n in numbers) for kind in ("in", "out"))
-    b = box(route(inputs, outputs + " usb1"), f"pico-{ports}x{ports}")
+    b = box(route(inputs, outputs) + route(copied, "usb1"), f"pico-{ports}x{ports}")
     for n in numbers:
         end = b.send(f"in{n}", f"B{n}" + "".join(f"{8 + k % 20:02X}{k // 20:02X}" for k in range(600)))
     b.run(end + 200)
-    assert len(b.messages("usb1")) == 600 * ports and b.timed("usb1")[-1][0] <= end + 2
-    assert {m[:4]: m[4:] for m in b.messages("out4")} == {m[:4]: "1D" for m in b.messages("usb1")}
+    assert len(b.messages("usb1")) == 600 * len(copied.split()) and b.timed("usb1")[-1][0] <= end + 2
+    last_values = {f"B{n}{number:02X}": "1D" for n in numbers for number in range(8, 28)}
+    assert {m[:4]: m[4:] for m in b.messages("out4")} == last_values

@@ -68,7 +68,7 @@ def settle_cost(out: Out, entry: int) -> None:
 
 @inline
 def cancel_message(box: Box, out: Out, node: int) -> None:
-    """`close_up` must follow."""
+    """`close_up` or `unlink` must follow."""
     settle_cost(out, entry_at(box, node))
     replace_entry(box, node, 0)
 

@@ -151,6 +151,17 @@ def drop_first(box: Box, out: Out, lane: Lane) -> None:
         unblock(out, lane.bit)
 
 
+@inline
+def unlink(box: Box, lane: Lane, before: int, node: int) -> None:
+    """Any but the last. `before` is 0 for the first."""
+    following = free_node(box, node)
+    lane.queue.length -= 1
+    if before:
+        chain(box, before, following)
+    else:
+        lane.queue.first = following
+
+
 @micropython.viper
 def close_up(box: Box, lane: Lane) -> None:
     """Frees the nodes whose entries are cancelled."""

@@ -14,14 +14,16 @@ from fivepin_firmware.engine.midi import (
     FINE,
     HOLD_2,
     KEY_PRESSURE,
+    NOTE_ON,
     SUSTAIN,
     Event,
     channel_of,
     key_of,
     kind_of,
+    status_of,
     strikes,
 )
-from fivepin_firmware.engine.queues import close_up, entry_at, node_after
+from fivepin_firmware.engine.queues import close_up, entry_at, node_after, unlink
 from fivepin_firmware.engine.selection import enters_data, selects
 from fivepin_firmware.portable import const, inline, micropython
 from fivepin_firmware.protocol import THINNED
@@ -60,6 +62,34 @@ def _is_an_encoder(box: Box, lane: Lane, event: Event, same: int) -> bool:
 
 
 @micropython.viper
+def _thin_quickly(lane: Lane, event: Event, same: int, spared: Event) -> bool:
+    """For the usual case: one older value at most, and nothing that depends on it. False for any other."""
+    box = lane.out.box
+    entries = box.nodes.entries
+    following = box.nodes.following
+    before = 0
+    older = lane.queue.first
+    while (entries[older] ^ event) & same:
+        before = older
+        older = following[older]
+    if older == lane.queue.last:
+        return True
+    node = following[older]
+    struck = NOTE_ON | channel_of(event)
+    queued = entries[node]
+    while (queued ^ event) & same and status_of(queued) != struck:
+        node = following[node]
+        queued = entries[node]
+    if node != lane.queue.last or (same != _SAME_STATUS and key_of(entries[older]) != key_of(event)):
+        return False
+    if entries[older] & EVENT_MASK != spared:
+        cancel_message(box, lane.out, older)
+        unlink(box, lane, before, older)
+        note_overload(lane.out, THINNED, 1)
+    return True
+
+
+@micropython.viper
 def thin(out: Out, lane: Lane, event: Event, jammed: bool) -> None:
     """Drops the values that `event`, the last in the queue, makes needless."""
     box = out.box
@@ -74,7 +104,10 @@ def thin(out: Out, lane: Lane, event: Event, jammed: bool) -> None:
         same = _SAME_NUMBER & ~fine_bit
     else:
         return
-    if kind == CONTROLLER and not jammed:
+    may_be_a_step = kind == CONTROLLER and not jammed
+    if _thin_quickly(lane, event, same, event if may_be_a_step else 0):
+        return
+    if may_be_a_step:
         is_step = _is_an_encoder(box, lane, event, same)
         if is_step:
             return
