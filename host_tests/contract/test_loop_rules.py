@@ -103,6 +103,21 @@ def test_a_steady_repeat_is_late_once_by_a_few_milliseconds(sim):
     assert len(late) == 1 and late[0] < 4.5
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_repeat_that_is_a_little_uneven_is_late_by_little_more(sim, seed):
+    b, dice = sim(route("in1", "out1")), random.Random(seed)
+    sent = [b.send("in1", f"{'98'[n % 2]}03C40", at=6 * n + 3.6 * dice.random()) for n in range(400)]
+    late = [out - at for at, (out, _) in zip(sent, b.settle().timed("out1"), strict=True) if out > at]
+    assert len(late) <= 3 and max(late) < 12
+
+
+def test_a_dump_that_goes_round_through_the_computer_is_stopped(sim):
+    b = sim()
+    b.send("usb1", sysex(12))
+    cabled(b, 1100, ("out1", "in1"), ("usb1", "usb1"), lag=2)
+    assert_stopped(b, "out1", [("in1", "usb1"), ("usb1", "out1")])
+
+
 def test_a_clock_is_never_put_to_the_test(sim):
     b = sim(route("in1", "out1"))
     sent = [b.send("in1", "F8", at=8.3 * n) for n in range(200)]

@@ -20,7 +20,9 @@ def scripted_delays(bench, count, every, made=1):
     """To the first of the `made` messages for each. Notes come at uneven times, so some meet a collection."""
     dice, start = random.Random(2), bench.now
     for n in range(count):
-        bench.send("in1", f"{'98'[n % 2]}03C40", at=start + every * (n + 0.6 * dice.random()))
+        bench.send(
+            "in1", f"{'98'[n % 2]}0{36 + n // 2 % 48:02X}40", at=start + every * (n + 0.6 * dice.random())
+        )
     if "in2" in bench.ins:
         play(bench, "in2", int(count * every / 3), at=start, every=3)
     bench.run(start + count * every + 100)

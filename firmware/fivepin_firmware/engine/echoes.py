@@ -112,7 +112,7 @@ def is_a_twin(source: Source, gap: Micros) -> bool:
     return (
         source.echo.repeats != 0
         and source.counts.messages - source.echo.messages < source.echo.between - _LEEWAY
-        and _is_half_full(source, gap)
+        and (source.echo.screened or _is_half_full(source, gap))  # a trial leaves holes
         and not source.echo.cleared
     )
 

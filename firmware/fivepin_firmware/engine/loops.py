@@ -40,6 +40,8 @@ if TYPE_CHECKING:
     from fivepin_firmware.engine.box import Box, Source
 
 _NUDGE_US = const(3500)
+_MOST_JITTER_US = const(8000)  # that a longer nudge still stands out from
+_LONGEST_JITTERY_GAP_US = const(30_000)
 _LEAST_STRETCH_US = const(2000)
 _IN_FLIGHT_US = const(22_000)  # what was sent just before a hold may take this long to come round
 _RETURN_US = const(10_000)
@@ -68,7 +70,7 @@ class Probe(Record):
     since: Micros
     leader: Link[Source]
     suspects: Ports
-    least_gap: Micros  # the leader's, before the trial
+    usual_gap: Micros  # the leader's, before the trial
     outputs: Ports  # by which the loop may go
     half: Ports
     rounds: int
@@ -130,12 +132,25 @@ def _hold(box: Box) -> None:
     )
 
 
+@inline
+def _has_no_way_back(leader: Source) -> bool:
+    """To the computer. A program that paces equal dumps by the box's counts would pass for a loop."""
+    return (
+        leader.kind == Kind.USB
+        and leader.box.probe.suspects == leader.bit
+        and not leader.routes.reach & leader.box.usb_outputs
+    )
+
+
 @micropython.viper
 def _begin_probe(leader: Source) -> None:
     box = leader.box
     probe = box.probe
     probe.leader = leader
-    probe.least_gap = leader.echo.least_gap
+    jitter = leader.echo.most_gap - leader.echo.least_gap
+    if jitter > _MOST_JITTER_US or leader.echo.most_gap > _LONGEST_JITTERY_GAP_US:
+        jitter = 0
+    probe.usual_gap = leader.echo.least_gap + jitter
     probe.outputs = leader.routes.reach
     probe.rounds = 0
     for index in range(box.port_count):
@@ -144,10 +159,12 @@ def _begin_probe(leader: Source) -> None:
             probe.suspects |= source.bit
             screen(source, True)
             attach_routes(source)
-    if status_of(leader.echo.sample) == SYSEX:
-        _hold(box)
+    if status_of(leader.echo.sample) != SYSEX:
+        _pause_suspects(box, Phase.NUDGING, _NUDGE_US + jitter + box.pacing.slack)
+    elif _has_no_way_back(leader):
+        _acquit(leader)
     else:
-        _pause_suspects(box, Phase.NUDGING, _NUDGE_US + box.pacing.slack)
+        _hold(box)
 
 
 @micropython.viper
@@ -267,7 +284,7 @@ def step_probe(box: Box) -> None:
     probe = box.probe
     leader = probe.leader
     most_gap = leader.echo.most_gap
-    has_stretched = most_gap >= probe.least_gap + _LEAST_STRETCH_US + box.pacing.slack
+    has_stretched = most_gap >= probe.usual_gap + _LEAST_STRETCH_US + box.pacing.slack
     if not reached(box.now, probe.until):
         ring_by(box, probe.until)
     elif probe.phase == Phase.NUDGING:
