@@ -4,7 +4,7 @@ import io
 import zipfile
 
 import pytest
-from clicks import button, choose, click, drop, expect, field, play, shows
+from clicks import button, choose, click, drop, expect, field, play, shows, tab
 from computer import Computer
 
 from support.bench import built, route
@@ -173,6 +173,48 @@ def test_the_simulator_plays_the_computers_instruments_and_goes_on_offline(brows
     until(page, lambda: computer.sent["synth"][-1] == "90 31 40")
     click(page, "Use a box…")
     assert downloaded(page, button(page, "Download").click) == ("gig-pico-4x4.uf2", built(saved))
+
+
+@pytest.mark.parametrize("width, height", [(390, 844), (1024, 768), (1440, 900)])
+def test_a_split_a_set_list_and_a_script_by_clicking_alone(browse, tmp_path, width, height):
+    page, _ = browse(PITCHES)
+    page.set_viewport_size({"width": width, "height": height})
+
+    def look(name):
+        page.screenshot(path=tmp_path / f"{name}.png")
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+    look("first")
+    enter_editor(page, "Try it without a box")
+    click(page, "Split a keyboard")
+    look("split")
+    click(page, "Split here")
+    shows(page, ".toasts", "Split at")
+    look("after the split")
+
+    click(page, "Add a preset", "Start a set list")
+    expect(field(page, "Preset name")).to_have_value("Preset 2")
+    click(page, "Add send")
+    choose(page, "Message 1 number", "12")
+    shows(page, ".open > header", "program 12")
+    look("send")
+    tab(page, "Controls")
+    click(page, "Add control")
+    shows(page, ".open > header", "cc 80")
+    look("control")
+
+    click(page, "IN 1 to OUT 3")
+    tab(page, "Effect")
+    click(page, "Choose a script")
+    look("scripts")
+    click(page, "triad")
+    shows(page, ".script-name", "chords.py:triad")
+    look("script")
+    play(page, 69)
+    page.wait_for_function("() => [440, 554, 659].every((pitch) => pitches.includes(pitch))")
+    look("played")
+    text = setup_text(page)
+    assert all(part in text for part in ('"B3"', "program 12", "next preset", "chords.py:triad"))
 
 
 def test_without_midi_a_strangers_setup_still_reaches_a_board_once_it_is_allowed(browse):
