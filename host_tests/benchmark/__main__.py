@@ -47,10 +47,13 @@ def report_targets(folder):
     for name, figures in other_cases(box):
         row(name, median(figures), max(figures), "")
     print()
-    header("Board", "Power-on to USB configured, ms", "Free heap, bytes")
-    for board in ("pico-1x1", "pico-4x4", "pico-8x8"):
-        with box(None, board) as bench:
-            row(f"`{board}`", bench.configured_at / 1000, float(bench.client.free_memory()))
+    header("Board", "Power-on to USB configured, ms", "Free bytes, no setup", "A route for each IN", "Shaped")
+    for pairs in (1, 4, 8):
+        board, free = f"pico-{pairs}x{pairs}", []
+        for setup in (bridged(pairs) + "latch = true", bridged(pairs), None):
+            with box(setup, board) as bench:
+                free.insert(0, float(bench.client.free_memory()))
+        row(f"`{board}`", bench.configured_at / 1000, *free)
     return met
 
 
