@@ -15,6 +15,8 @@ from support.latency import delays, play
 from support.script_setups import heard
 from support.sim_bench import compiled
 
+pytestmark = pytest.mark.slow
+
 CIRCUITPYTHON = {"board": "pico-1x1", "runtime": "circuitpython"}
 WRAPPED = b"""import board, busio, adafruit_midi, adafruit_midi.note_on, adafruit_midi.timing_clock
 from fivepin_midi import MidiIn

@@ -101,6 +101,7 @@ def ticks(bench, port="out1"):
 
 
 @pytest.mark.parametrize("bpm", [20.0, 133.33, 300.0])
+@pytest.mark.slow
 def test_the_clock_does_not_drift_in_ten_minutes(sim, bpm):
     times = ticks(sim(route("clock", "out1") + f"[clock]\nbpm = {bpm}").run(600_000))
     assert times[-1] - times[0] == pytest.approx((len(times) - 1) * 2500 / bpm, abs=0.001)

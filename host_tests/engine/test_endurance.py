@@ -1,6 +1,8 @@
 import hashlib
 import sys
 
+import pytest
+
 from fivepin.board.files import load_board
 from fivepin.sim.box import SimBox
 from fivepin_firmware.protocol import COUNTER_MASK
@@ -12,6 +14,7 @@ MEGABYTE = 1 << 20
 WRAP_MS = (1 << 29) / 1000
 
 
+@pytest.mark.slow
 def test_a_megabyte_of_sysex_goes_both_ways_in_bounded_memory():
     dump, heard = bytes.fromhex(sysex(MEGABYTE)), {"out1": hashlib.sha1(), "usb1": hashlib.sha1()}
     box = SimBox(load_board("pico-1x1"), on_output=lambda port, _, byte: heard[port].update(bytes([byte])))

@@ -78,6 +78,7 @@ def test_parity_finds_a_value_changed_in_the_schematic_alone(scratch):
     assert mentions(check_drc_and_parity(scratch.box()), "parity", "Value", "R1")
 
 
+@pytest.mark.slow
 def test_ground_under_an_optocoupler_breaks_the_gap_and_the_projects_own_rules(scratch):
     box = scratch.box()
     opto = pads_of(box, OPTOCOUPLER, "IN1")

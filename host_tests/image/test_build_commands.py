@@ -30,6 +30,7 @@ def test_each_rp2040_board_builds_offline(micropython_image, run, tmp_path, boar
     assert (tmp_path / f"fivepin-{board}.uf2").stat().st_size > micropython_image.stat().st_size
 
 
+@pytest.mark.slow
 def test_two_runs_make_the_same_file(micropython_image, tmp_path):
     (setup := tmp_path / "a.toml").write_text(
         route("in1 in2", "out1 usb2", 'only = ["notes", "bend", "clock"]')

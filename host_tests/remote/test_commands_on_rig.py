@@ -12,6 +12,8 @@ from support.commands import refusal, run, succeed
 from support.rig_link import RigLink
 from support.stage import STAGE
 
+pytestmark = pytest.mark.slow
+
 WATCHDOG_REASON = 0x40058008
 
 

@@ -12,6 +12,8 @@ from support.bench import Box, route
 from support.script_setups import EXAMPLE_CHECKS, effect, heard, push_example, scripted_setup
 from support.sim_bench import SimBench, compiled
 
+pytestmark = pytest.mark.slow
+
 SCRIPTED = route("in1", "out1", 'script = "s.py:f"') + route("usb1", "out1")
 EFFECT_CASES = {  # settings that leave nothing to chance, and how long to wait after each burst
     "arpeggio": ("rate = 80, octaves = 2", 220),
