@@ -16,7 +16,7 @@ from fivepin_firmware.engine.made import Made
 from fivepin_firmware.engine.mailbox import Mailboxes
 from fivepin_firmware.engine.merger import Turn
 from fivepin_firmware.engine.overload import Refusals
-from fivepin_firmware.engine.pages import LanePages, Pages
+from fivepin_firmware.engine.pages import LanePages, OutPages, Pages
 from fivepin_firmware.engine.parser import ParserState
 from fivepin_firmware.engine.pauses import Pause
 from fivepin_firmware.engine.ports import MOST_OUTPUTS, MOST_SOURCES, Kind, Ports
@@ -124,6 +124,7 @@ class Out(Record):
     starts: Starts
     time_code: Owner
     sharing: Sharing
+    pages: OutPages
     pause: Pause
     keep_alive: KeepAlive
     lanes: Links[Lane] = within(MOST_SOURCES)

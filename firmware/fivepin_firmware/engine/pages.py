@@ -52,6 +52,12 @@ class LanePages(Record):
     numbers: Halves = within(16)  # for each channel
 
 
+class OutPages(Record):
+    """What one output knows of its lanes' pages."""
+
+    channels: int  # for which any has had one
+
+
 def make_pages(box: Box, count: int) -> None:
     box.pages.pool = pool_of(Page, count + 1)
     box.pages.size = count + 1
@@ -132,11 +138,13 @@ def give_page(lane: Lane, channel: int) -> int:
         pages.used = number + 1
     else:
         number = _reclaim_page(lane.out.box)
-    for index in range(lane.out.box.source_count + 1):
-        other = _lane_or_express(lane.out, index)
-        if other.pages.numbers[channel]:
-            note_shared(other, pages.pool[other.pages.numbers[channel]])
-            note_shared(lane, pages.pool[number])
+    if lane.out.pages.channels >> channel & 1:
+        for index in range(lane.out.box.source_count + 1):
+            other = _lane_or_express(lane.out, index)
+            if other.pages.numbers[channel]:
+                note_shared(other, pages.pool[other.pages.numbers[channel]])
+                note_shared(lane, pages.pool[number])
+    lane.out.pages.channels |= 1 << channel
     lane.pages.numbers[channel] = number
     lane.pages.ever = 1
     pages.touched.channels |= 1 << channel
