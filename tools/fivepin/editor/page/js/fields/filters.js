@@ -14,7 +14,11 @@ let picking = null;
 function switches(form, title, { offered, passed, label, name, write }) {
   const id = JSON.stringify([form.place, title]);
   const isPicking = picking === id;
-  const change = (next) => ((picking = null), form.change((now) => write(now, next(now), isPicking)));
+  const change = (next) => {
+    picking = null;
+    update(); // at once, or a quick second click would pick too
+    form.change((now) => write(now, next(now), isPicking));
+  };
   const chips = offered.map((item, index) =>
     chip(
       label(item),
