@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 import pytest
-from clicks import button, choose, click, drag, drop, enter, expect, field, key, shows, tab
+from clicks import becomes, button, choose, click, drag, drop, enter, expect, field, key, shows, tab
 from editor_bench import eventually
 
 from fivepin.remote.client import Client
@@ -76,8 +76,8 @@ def test_presets_and_the_transport(editor, visit):
     tab(page, "Whole setup")
     field(page, "Switch presets from").select_option(label="IN 2")
     field(page, "Preset without a computer").select_option(label="main")
+    becomes(lambda: (bench.setup.preset_select, bench.setup.standalone_preset), (PresetSelect("in2", 16), 1))
     shows(page, ".activation", "Playing")
-    assert (bench.setup.preset_select, bench.setup.standalone_preset) == (PresetSelect("in2", 16), 1)
 
     tabs.nth(2).click()
     click(page, "Play this preset")

@@ -154,6 +154,7 @@ def test_a_map_a_renumbered_controller_the_clock_and_an_output(editor, visit):
     click(page, "Add map")
     choose(page, "From kind", "Channel pressure")
     choose(page, "To kind", "NRPN")
+    page.wait_for_selector('input[aria-label="To number"]')
     enter(page, "To number", "300")
     says(page, "channel pressure as nrpn 300")
     drag(page, on_plot(page, 0, 0), on_plot(page, 64 / 127, -1))
