@@ -82,3 +82,14 @@ def test_a_preset_sends_at_power_on_and_whenever_it_is_called_up():
     sent = [sysex(900), "B06300", "B06201", "B00601", "B02601"]
     assert b.settle().messages("out3")[3:] == ["B14000", *sent] and b.realtime("out3") == ["FA"]
     assert b.messages("usb1") == sent
+
+
+def test_notes_that_ring_into_a_new_setup_take_no_place_of_its_spread():
+    """Both routes come to lie at the same offset of their tables."""
+    old, new = (
+        "keep_notes = true\n" + route("in1", "out1", keys) for keys in ("chord = [0, 4, 7]", "spread = [2]")
+    )
+    b = SimBench(old)
+    b.run(b.send("in1", "903C40") + 5).client.push(compiled(new))
+    assert b.run(b.send("in1", "904840", b.now) + 5).sounding("out1") == {"903C", "9040", "9043", "9148"}
+    assert not b.run(b.send("in1", "903C00 4800", b.now) + 9).sounding("out1")

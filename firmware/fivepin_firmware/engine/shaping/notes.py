@@ -59,8 +59,9 @@ def _choose_place(source: Source, tables: Tables, shape: Shape) -> int:
     number = box.voices.first
     while number:
         voice = box.voices.pool[number]
-        if voice.route == box.voices.route and voice.state & Held.SHAPED:
-            taken |= 1 << (voice.place - shape.memo)
+        own = voice.place - shape.memo  # one that rings on from an earlier setup may have any
+        if voice.route == box.voices.route and voice.state & Held.SHAPED and own >= 0 and own < 16:
+            taken |= 1 << own
             oldest = oldest if oldest else number
         number = voice.following
     best = -1
