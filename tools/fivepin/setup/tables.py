@@ -212,10 +212,8 @@ def _signature(routes: list[model.Route], scripted: list[model.Route], shaper: S
 @functools.lru_cache(maxsize=2048)
 def _describe(route: model.Route) -> str:
     """All but its sources, with sets in a fixed order."""
-    values = [
-        getattr(route, each.name) for each in fields(route) if each.name not in ("sources", "outputs", "name")
-    ]
-    plain = [each.default for each in fields(route) if each.name not in ("sources", "outputs", "name")]
+    keys = [each for each in fields(route) if each.name not in ("sources", "outputs", "name")]
+    values, plain = [getattr(route, key.name) for key in keys], [key.default for key in keys]
     is_shaped = values[_FIRST_FORMATS_FIELDS:] != plain[_FIRST_FORMATS_FIELDS:]
     facts = values if is_shaped else values[:_FIRST_FORMATS_FIELDS]
     return repr(

@@ -9,7 +9,6 @@ from fivepin_firmware.records import Halves, Row, Tables, size_of, within
 
 PREFIX_BYTES = const(5)  # of a SysEx, that a filter may look at
 ANY_BYTE = const(0x80)  # in a prefix, and in a template the place of the value
-NO_KEY = const(0xFFFF)
 OWN_CHANNEL = const(16)
 RPN = const(1 << 14)  # added to a parameter's number
 WIDE_STEPS = const(128)  # a table for 14 bits has one point more than this
